@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 
-from grapopt._graphs import links_of_graph, node_reliabilities, read_graph, read_links
+from grapopt._read.graphs import links_of_graph, node_reliabilities, read_graph, read_links
 from grapopt.errors import InputError
 
 

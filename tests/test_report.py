@@ -6,7 +6,7 @@ import pytest
 
 import grapopt
 from grapopt import InputError, write_report
-from grapopt._report.curve import cost_curve
+from grapopt._present.report.curve import cost_curve
 from output_cases import RISKY, solved
 
 

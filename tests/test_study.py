@@ -345,7 +345,7 @@ def test_a_run_that_kills_every_dask_worker_loses_no_other(cluster):
 
 def test_an_address_with_no_scheduler_is_explained(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("grapopt._studies.executors._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("grapopt._run.studies.executors._CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler at"):

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from grapopt import _text
-from grapopt._tables import limits, parse_number, parse_probability, read_table
+from grapopt._common.values import parse_number, parse_probability
+from grapopt._read import read_table
+from grapopt._read.tables import limits
+from grapopt._read.text import MAX_FILE_BYTES, read_text
 from grapopt.errors import InputError, LimitError
 
 COLUMNS = ["option", "reliability", "cost"]
@@ -43,7 +45,7 @@ def save(tmp_path):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_encodings(save, encoding):
-    assert _text.read_text(save(GERMAN.encode(encoding))) == GERMAN
+    assert read_text(save(GERMAN.encode(encoding))) == GERMAN
     assert parts(save(GERMAN.encode(encoding))) == PARTS
 
 
@@ -124,7 +126,7 @@ def test_errors_name_place_and_cause(save, text, message):
 
 def test_western_text_is_not_taken_for_another_code_page(save):
     text = "Größe, créée, m³/h, 20°C, São João, «été», Ø½”, ·····"
-    assert _text.read_text(save(text.encode("cp1252"))) == text
+    assert read_text(save(text.encode("cp1252"))) == text
 
 
 @pytest.mark.parametrize("heading", ["wieght", "Weights", "Weight (kg)"])
@@ -165,7 +167,7 @@ def test_a_pipe_is_refused_rather_than_waited_for(tmp_path):
 
 def test_limits(save):
     huge = save("")
-    os.truncate(huge, _text.MAX_FILE_BYTES + 1)
+    os.truncate(huge, MAX_FILE_BYTES + 1)
     with pytest.raises(LimitError, match="128 MiB"):
         parts(huge)
     with pytest.raises(LimitError, match="columns"):

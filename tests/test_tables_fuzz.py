@@ -10,8 +10,9 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from grapopt._graphs import read_links
-from grapopt._tables import parse_probability, read_table
+from grapopt._common.values import parse_probability
+from grapopt._read import read_table
+from grapopt._read.graphs import read_links
 from grapopt.errors import GrapoptError, InputError
 
 SPLINTERS = [

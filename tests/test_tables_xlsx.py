@@ -5,7 +5,8 @@ import zipfile
 
 import pytest
 
-from grapopt._tables import limits, read_table
+from grapopt._read import read_table
+from grapopt._read.tables import limits
 from grapopt.errors import InputError, LimitError
 
 openpyxl = pytest.importorskip("openpyxl")

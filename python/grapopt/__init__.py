@@ -6,14 +6,14 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from grapopt import _core, benchmarks, methods, penalties
-from grapopt._diagram import Diagram
-from grapopt._evaluate import evaluate
-from grapopt._files import from_dict, load, save
-from grapopt._report import write_report
-from grapopt._result_files import load_result
-from grapopt._solve import solve
-from grapopt._studies import parameter_grid, study
-from grapopt._tradeoff import tradeoff
+from grapopt._model.problem_files import from_dict, load, save
+from grapopt._model.result_files import load_result
+from grapopt._present.report import write_report
+from grapopt._run.diagram import Diagram
+from grapopt._run.evaluate import evaluate
+from grapopt._run.solve import solve
+from grapopt._run.studies import parameter_grid, study
+from grapopt._run.tradeoff import tradeoff
 from grapopt.analysis import (
     importance,
     mean_time_to_failure,

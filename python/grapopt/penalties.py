@@ -13,8 +13,8 @@ from typing import Protocol
 from pydantic import NonNegativeFloat
 
 from grapopt import _core
-from grapopt._arguments import choice
-from grapopt._settings import Settings
+from grapopt._common.arguments import choice
+from grapopt._common.settings import Settings
 from grapopt.errors import InputError
 
 __all__ = ["Additive", "FeasibilityFirst", "Penalty", "Ratio", "Score", "Static"]

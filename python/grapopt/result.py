@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from grapopt._documents import as_path
+from grapopt._read.documents import as_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +93,7 @@ class Result:
 
     def summary(self) -> str:
         """The status in words, the parts to buy, the totals and the reliability."""
-        from grapopt._summary import as_text
+        from grapopt._present.summary import as_text
 
         return as_text(self)
 
@@ -101,7 +101,7 @@ class Result:
         """`parts` as a table. It has no rows if there is no design."""
         import pandas as pd
 
-        from grapopt._result_files import bill_columns
+        from grapopt._model.result_files import bill_columns
 
         return pd.DataFrame(self.parts, columns=bill_columns(self))
 
@@ -110,12 +110,12 @@ class Result:
 
         If the write fails or is interrupted, an older file of that name stays whole.
         """
-        from grapopt._result_files import save_result
+        from grapopt._model.result_files import save_result
 
         save_result(self, as_path(path))
 
     def _repr_html_(self) -> str:
-        from grapopt._html import notebook
+        from grapopt._present.html import notebook
 
         return notebook(self)
 
@@ -161,12 +161,12 @@ class Evaluation:
 
     def summary(self) -> str:
         """The figures as text."""
-        from grapopt._summary import as_text
+        from grapopt._present.summary import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from grapopt._html import notebook
+        from grapopt._present.html import notebook
 
         return notebook(self)
 

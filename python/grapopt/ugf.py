@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from grapopt import _core
-from grapopt._arguments import listed
-from grapopt._tables import TableSource, parse_number, parse_probability
+from grapopt._common.arguments import listed
+from grapopt._common.values import parse_number, parse_probability
+from grapopt._read import TableSource
 from grapopt.errors import InputError
 from grapopt.problems._demand import read_demand
 

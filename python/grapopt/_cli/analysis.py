@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from grapopt import analysis
-from grapopt._arguments import choice
 from grapopt._cli.app import (
     CsvOption,
     DesignOption,
@@ -20,10 +19,11 @@ from grapopt._cli.app import (
     print_json,
     protect_inputs,
 )
-from grapopt._output import check_target, write_csv
-from grapopt._result_files import read_design
-from grapopt._summary import number, table
-from grapopt._tables import parse_number
+from grapopt._common.arguments import choice
+from grapopt._common.values import parse_number
+from grapopt._model.result_files import read_design
+from grapopt._present.output import check_target, write_csv
+from grapopt._present.summary import number, table
 from grapopt.analysis._sets import DEFAULT_LIMIT
 from grapopt.errors import InputError
 

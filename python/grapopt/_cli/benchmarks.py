@@ -8,7 +8,7 @@ import typer
 import grapopt
 from grapopt import benchmarks
 from grapopt._cli.app import JsonOption, app, print_json
-from grapopt._summary import table
+from grapopt._present.summary import table
 from grapopt.errors import InputError
 
 

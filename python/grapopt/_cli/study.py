@@ -22,8 +22,8 @@ from grapopt._cli.app import (
     parameters_from,
     print_json,
 )
-from grapopt._studies.grid import parameters_of
-from grapopt._summary import number, table
+from grapopt._present.summary import number, table
+from grapopt._run.studies.grid import parameters_of
 from grapopt.errors import InputError
 
 

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from grapopt import plot, stats
-from grapopt._atomic import write_atomically
 from grapopt._cli.app import complain
-from grapopt._extras import import_extra
-from grapopt._summary import probability, table
+from grapopt._common.extras import import_extra
+from grapopt._present.atomic import write_atomically
+from grapopt._present.summary import probability, table
 from grapopt.errors import MissingExtraError
 
 

@@ -1,8 +1,8 @@
 """`grapopt.minimal_path_sets` and `grapopt.minimal_cut_sets`."""
 
 from grapopt import _core
-from grapopt._arguments import whole
-from grapopt._run import memory_bytes
+from grapopt._common.arguments import whole
+from grapopt._run.progress import memory_bytes
 from grapopt.analysis._subject import Subject
 from grapopt.problems import Problem
 from grapopt.systems import System

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
-from grapopt._arguments import choice
-from grapopt._names import Name
-from grapopt._run import memory_bytes
+from grapopt._common.arguments import choice
+from grapopt._common.names import Name
+from grapopt._run.progress import memory_bytes
 from grapopt.analysis._subject import DesignLike, Subject
 from grapopt.errors import InputError
 from grapopt.problems import Problem

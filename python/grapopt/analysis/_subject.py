@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
-from grapopt._arguments import mapping
-from grapopt._run import memory_bytes
+from grapopt._common.arguments import mapping
+from grapopt._run.progress import memory_bytes
 from grapopt.errors import InputError
 from grapopt.problems import Problem
 from grapopt.problems._base import as_system

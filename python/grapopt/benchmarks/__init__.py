@@ -6,8 +6,8 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from grapopt._arguments import choice
-from grapopt._files import from_dict
+from grapopt._common.arguments import choice
+from grapopt._model.problem_files import from_dict
 from grapopt.problems import Problem
 
 __all__ = ["Benchmark", "get", "load", "names"]

@@ -1,7 +1,7 @@
 """The artificial bee colony."""
 
 from grapopt import _core
-from grapopt._settings import Count
+from grapopt._common.settings import Count
 from grapopt.methods._base import Heuristic, PenaltyLike
 from grapopt.penalties import FeasibilityFirst, Ratio, _to_native
 from grapopt.problems import Problem

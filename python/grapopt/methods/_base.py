@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar
 from pydantic import PlainValidator
 
 from grapopt import _core
-from grapopt._arguments import choice
-from grapopt._settings import Settings
+from grapopt._common.arguments import choice
+from grapopt._common.settings import Settings
 from grapopt.errors import InputError
 from grapopt.penalties import Penalty, Score, _as_penalty, _to_native
 from grapopt.problems import Problem

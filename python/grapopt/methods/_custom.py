@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from grapopt import _core
-from grapopt._settings import Count
+from grapopt._common.settings import Count
 from grapopt.methods._base import Method, PenaltyLike
 from grapopt.penalties import FeasibilityFirst
 from grapopt.problems import Problem

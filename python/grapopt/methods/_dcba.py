@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from grapopt._settings import Count
+from grapopt._common.settings import Count
 from grapopt.methods._base import INTEGER_FAMILIES, Heuristic, PenaltyLike
 from grapopt.penalties import Additive
 

@@ -1,6 +1,6 @@
 """Heuristics for whole and continuous variables together."""
 
-from grapopt._settings import Count
+from grapopt._common.settings import Count
 from grapopt.methods._base import Heuristic, PenaltyLike
 from grapopt.methods._dcba import Acceptance
 from grapopt.penalties import Additive, Ratio

@@ -1,6 +1,6 @@
 """The methods that the papers compare theirs with. docs/methods.md has the sources of each."""
 
-from grapopt._settings import Count
+from grapopt._common.settings import Count
 from grapopt.methods._base import INTEGER_FAMILIES, Heuristic, PenaltyLike
 from grapopt.methods._dcba import Acceptance, Transfer
 from grapopt.penalties import Additive, FeasibilityFirst

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grapopt._extras import import_extra
+from grapopt._common.extras import import_extra
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:

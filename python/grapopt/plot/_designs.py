@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from grapopt import _tradeoff, analysis
-from grapopt._arguments import choice, whole
-from grapopt._escape import plot_text
-from grapopt._summary import number, probability
+from grapopt import analysis
+from grapopt._common.arguments import choice, whole
+from grapopt._common.escape import plot_text
+from grapopt._present.summary import number, probability
+from grapopt._run.tradeoff import tradeoff as find_front
 from grapopt.errors import InputError
 from grapopt.plot._axes import axes
 from grapopt.plot._drawing import BLUE, GREY, ORANGE
@@ -39,7 +40,7 @@ def tradeoff(
     unreliabilities on a reversed log scale, labelled as reliabilities.
     """
     if isinstance(front, Problem):
-        front = _tradeoff.tradeoff(front, points=20)
+        front = find_front(front, points=20)
     _require(front, "front", "tradeoff", "unreliability", "proved")
     if result is not None and not isinstance(result, Result):
         raise InputError(f"result: expected what `solve` returned, got {result!r:.60}")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from grapopt import stats
-from grapopt._escape import plot_text
-from grapopt._names import suggestion
+from grapopt._common.escape import plot_text
+from grapopt._common.names import suggestion
 from grapopt.errors import InputError
 from grapopt.plot._axes import axes
 from grapopt.stats._runs import checked

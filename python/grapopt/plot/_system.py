@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from grapopt._escape import plot_text
-from grapopt._evaluate import _design_of
-from grapopt._extras import import_extra
-from grapopt._summary import number, probability
+from grapopt._common.escape import plot_text
+from grapopt._common.extras import import_extra
+from grapopt._present.summary import number, probability
+from grapopt._run.evaluate import _design_of
 from grapopt.errors import InputError
 from grapopt.plot._axes import axes
 from grapopt.plot._block_layout import block_diagram

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from grapopt import _core
-from grapopt._arguments import by_name, whole
-from grapopt._names import suggestion
-from grapopt._tables import Row, TableSource, read_table
+from grapopt._common.arguments import by_name, whole
+from grapopt._common.names import suggestion
+from grapopt._read import Row, TableSource, read_table
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, Problem, as_system, read_limits
 from grapopt.problems._goal import Counts, Goal

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from grapopt import _core
-from grapopt._arguments import choice, mapping, whole
-from grapopt._names import as_name
-from grapopt._tables import parse_number
+from grapopt._common.arguments import choice, mapping, whole
+from grapopt._common.names import as_name
+from grapopt._common.values import parse_number
 from grapopt.errors import InputError
 from grapopt.problems._goal import Goal
 from grapopt.systems import System
@@ -88,7 +88,7 @@ class Problem(ABC):
         memory_limit: int | None = None,
     ) -> "BatchObjective":
         """A function from points of the search space to fitnesses. The keywords are `solve`'s."""
-        from grapopt._run import run_options
+        from grapopt._run.progress import run_options
         from grapopt.problems._search_space import BatchObjective
 
         options = run_options(seed=seed, threads=threads, memory_limit=memory_limit)

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import field_validator
 
-from grapopt._settings import Count, Settings, Share
+from grapopt._common.settings import Count, Settings, Share
 
 _MAX_COUNT = 1000
 

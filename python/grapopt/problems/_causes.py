@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from grapopt._arguments import by_name
-from grapopt._names import suggestion
-from grapopt._tables import Row, TableSource, parse_probability, read_table
+from grapopt._common.arguments import by_name
+from grapopt._common.names import suggestion
+from grapopt._common.values import parse_probability
+from grapopt._read import Row, TableSource, read_table
 from grapopt.errors import InputError
 
 Offered = Mapping[str, Collection[str]]

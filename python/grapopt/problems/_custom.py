@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from grapopt import _core
-from grapopt._arguments import listed
-from grapopt._tables import parse_number
+from grapopt._common.arguments import listed
+from grapopt._common.values import parse_number
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem
 from grapopt.problems._goal import Goal

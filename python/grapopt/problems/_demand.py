@@ -2,7 +2,8 @@
 
 import numbers
 
-from grapopt._tables import TableSource, parse_number, read_table
+from grapopt._common.values import parse_number
+from grapopt._read import TableSource, read_table
 from grapopt.errors import InputError
 
 

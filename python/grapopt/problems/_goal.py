@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from grapopt._names import as_name
-from grapopt._settings import Count, Settings, Share
+from grapopt._common.names import as_name
+from grapopt._common.settings import Count, Settings, Share
 from grapopt.errors import InputError
 
 

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from grapopt import _core
-from grapopt._arguments import choice
-from grapopt._tables import Row, TableSource
+from grapopt._common.arguments import choice
+from grapopt._read import Row, TableSource
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import EvaluatorChoice, as_system

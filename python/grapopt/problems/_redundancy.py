@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from grapopt import _core
-from grapopt._tables import Row, TableSource, parse_number
+from grapopt._common.values import parse_number
+from grapopt._read import Row, TableSource
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem, CatalogueRow
 from grapopt.problems._base import EvaluatorChoice

@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
-from grapopt._arguments import by_name, check_keys, mapping, whole
-from grapopt._names import as_name, suggestion
-from grapopt._tables import Row, TableSource, parse_number, parse_probability, read_table
+from grapopt._common.arguments import by_name, check_keys, mapping, whole
+from grapopt._common.names import as_name, suggestion
+from grapopt._common.values import parse_number, parse_probability
+from grapopt._read import Row, TableSource, read_table
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import _MAX_COUNT, Bounds

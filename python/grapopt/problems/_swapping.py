@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from grapopt import _core
-from grapopt._arguments import by_name, check_keys
-from grapopt._tables import TableSource, parse_number, parse_probability, read_table
+from grapopt._common.arguments import by_name, check_keys
+from grapopt._common.values import parse_number, parse_probability
+from grapopt._read import TableSource, read_table
 from grapopt.errors import InputError, LimitError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import Bounds

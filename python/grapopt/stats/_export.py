@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from grapopt._arguments import whole
-from grapopt._atomic import write_atomically
-from grapopt._documents import PathLike, as_path
-from grapopt._escape import csv_cell, latex_text, markdown_text
-from grapopt._summary import probability
+from grapopt._common.arguments import whole
+from grapopt._common.escape import csv_cell, latex_text, markdown_text
+from grapopt._present.atomic import write_atomically
+from grapopt._present.summary import probability
+from grapopt._read.documents import PathLike, as_path
 from grapopt.errors import InputError
 from grapopt.stats._ranks import Friedman
 

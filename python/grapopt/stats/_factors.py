@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from grapopt._arguments import listed
+from grapopt._common.arguments import listed
 from grapopt.errors import InputError
 from grapopt.stats._runs import checked, numbers
 

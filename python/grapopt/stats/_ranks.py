@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from grapopt._arguments import choice, listed, whole
-from grapopt._names import suggestion
-from grapopt._tables import parse_probability
+from grapopt._common.arguments import choice, listed, whole
+from grapopt._common.names import suggestion
+from grapopt._common.values import parse_probability
 from grapopt.errors import InputError
 from grapopt.stats._runs import checked, significance
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from grapopt._names import suggestion
-from grapopt._tables import parse_probability
+from grapopt._common.names import suggestion
+from grapopt._common.values import parse_probability
 from grapopt.errors import InputError
 
 # Two sums of the same costs differ in their last bits, and must still tie.

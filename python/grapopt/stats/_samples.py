@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from grapopt._tables import parse_probability
+from grapopt._common.values import parse_probability
 from grapopt.errors import InputError
 from grapopt.stats._runs import checked, numbers
 

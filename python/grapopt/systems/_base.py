@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypedDict
 
 from grapopt import _core
-from grapopt._arguments import by_name, check_keys, listed, mapping
-from grapopt._names import Name, as_name, suggestion
-from grapopt._tables import parse_probability
+from grapopt._common.arguments import by_name, check_keys, listed, mapping
+from grapopt._common.names import Name, as_name, suggestion
+from grapopt._common.values import parse_probability
 from grapopt.errors import InputError
 from grapopt.systems._lifetime import Distribution, is_one_lifetime, read_lifetime
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from grapopt._arguments import check_keys, listed, whole
-from grapopt._names import Name, as_name, suggestion
+from grapopt._common.arguments import check_keys, listed, whole
+from grapopt._common.names import Name, as_name, suggestion
 from grapopt.errors import InputError, LimitError
 
 MAX_DEPTH = 100

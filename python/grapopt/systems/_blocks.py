@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from grapopt import _core
-from grapopt._arguments import listed
-from grapopt._names import Name, as_name
+from grapopt._common.arguments import listed
+from grapopt._common.names import Name, as_name
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._block_syntax import Block, check_depth, k_out_of_n, read_blocks

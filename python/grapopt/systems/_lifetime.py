@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from grapopt._arguments import check_keys
-from grapopt._names import suggestion
-from grapopt._tables import parse_number
+from grapopt._common.arguments import check_keys
+from grapopt._common.names import suggestion
+from grapopt._common.values import parse_number
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:

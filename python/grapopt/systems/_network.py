@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from grapopt import _core
-from grapopt._arguments import choice, listed
-from grapopt._graphs import (
+from grapopt._common.arguments import choice, listed
+from grapopt._common.names import Name, as_name, suggestion
+from grapopt._common.values import parse_probability
+from grapopt._read import Row, TableSource
+from grapopt._read.graphs import (
     GRAPH_SUFFIXES,
     links_of_graph,
     node_reliabilities,
     read_graph,
     read_links,
 )
-from grapopt._names import Name, as_name, suggestion
-from grapopt._tables import Row, TableSource, parse_probability
 from grapopt.errors import InputError
 from grapopt.systems._base import Chance, ComponentData, System
 from grapopt.systems._lifetime import Exponential

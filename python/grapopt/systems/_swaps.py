@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from grapopt._arguments import check_keys, listed
-from grapopt._names import as_name, suggestion
+from grapopt._common.arguments import check_keys, listed
+from grapopt._common.names import as_name, suggestion
 from grapopt.errors import InputError
 from grapopt.systems._base import System
 

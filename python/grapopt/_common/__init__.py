@@ -1,0 +1,1 @@
+"""Checks and spellings of single values, which every stage uses."""

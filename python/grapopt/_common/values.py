@@ -1,0 +1,157 @@
+"""One value as a number, a probability or a flag."""
+
+import datetime
+import decimal
+import math
+import numbers
+import reprlib
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from grapopt._common.numerals import PLAIN, Numeral, read_numeral
+from grapopt.errors import InputError
+
+Resolver = Callable[[str, Numeral], float]
+"""Picks the value of a numeral, given its text."""
+
+_DATES = (datetime.date, datetime.time, datetime.timedelta)
+# The built-in types come first because they are much quicker to test for.
+_NUMBERS = (float, int, numbers.Real, decimal.Decimal)
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
+_FLAGS = {
+    **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero"], True),
+    **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso"], False),
+}
+
+
+class CellError(Exception):
+    """A cause without a place. Whoever knows the place turns it into an InputError."""
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A spreadsheet cell without a value. It is an error only if somebody reads it."""
+
+    cause: str
+
+
+def tidy(text: str) -> str:
+    """Without the spaces and invisible marks that copying and pasting leaves around it."""
+    return text.strip() if text.isascii() else text.strip().strip(_INVISIBLE).strip()
+
+
+def shown(value: object) -> str:
+    """A value for a message, short whatever its size or depth."""
+    if isinstance(value, str):
+        return repr(value if len(value) <= 60 else value[:57] + "...")
+    try:
+        return reprlib.repr(value)
+    except ValueError:
+        return "a huge number"
+
+
+def refuse_date(value: object, expected: str) -> None:
+    if isinstance(value, _DATES):
+        raise CellError(
+            f"expected {expected}, got the date or time {value}; spreadsheets turn entries such "
+            "as 1.5 or 1-2 into dates, so change the cell's format and type it again"
+        )
+
+
+def reading_for(text: str, numeral: Numeral, mark: str | None) -> float:
+    """The only value of `numeral`, or its value under the decimal `mark` if that is known."""
+    if not numeral.is_ambiguous:
+        return next(iter(numeral.readings.values()))
+    if mark:
+        return numeral.readings[mark]
+    fraction, whole = sorted(numeral.readings.values(), key=abs)
+    own_mark, name = (",", "comma") if "," in text else (".", "point")
+    clear = f"{fraction:.4f}".replace(".", own_mark)
+    raise CellError(
+        f"{shown(text)} is ambiguous: the {name} may be a thousands separator or a decimal "
+        f"{name}; write {whole:.0f} or {clear}"
+    )
+
+
+def to_number(value: object, resolve: Resolver, minimum: float | None, positive: bool) -> float:
+    number = _finite(value, resolve, "a number")
+    if positive and number <= 0:
+        raise CellError(f"must be positive, got {number:.15g}")
+    if minimum is not None and number < minimum:
+        rule = "must not be negative" if minimum == 0 else f"must be at least {minimum:.15g}"
+        raise CellError(f"{rule}, got {number:.15g}")
+    return number
+
+
+def to_probability(value: object) -> float:
+    number = _finite(value, _as_fraction, "a probability")
+    if 0 <= number <= 1:
+        return number
+    is_percentage = isinstance(value, str) and "%" in value
+    got = shown(value) if is_percentage else repr(number).removesuffix(".0")
+    hint = f"; for a percentage write {got}%" if 2 <= number <= 100 and not is_percentage else ""
+    raise CellError(f"a probability must be between 0 and 1, got {got}{hint}")
+
+
+def to_flag(value: object) -> bool:
+    if isinstance(value, str):
+        if (flag := _FLAGS.get(value.strip().casefold())) is not None:
+            return flag
+    elif (isinstance(value, numbers.Real) or _is_numpy_bool(value)) and value in (0, 1):
+        return bool(value)
+    raise CellError(f"expected true or false (or yes or no, 1 or 0), got {shown(value)}")
+
+
+def parse_number(
+    value: object, where: str, *, minimum: float | None = None, positive: bool = False
+) -> float:
+    """A lone value, with no table around it, as a finite number."""
+    try:
+        return to_number(value, _without_evidence, minimum, positive)
+    except CellError as cause:
+        raise InputError(f"{where}: {cause}") from None
+
+
+def parse_probability(value: object, where: str) -> float:
+    """A lone value such as 0.995 or "99.5%" as a number from 0 to 1."""
+    try:
+        return to_probability(value)
+    except CellError as cause:
+        raise InputError(f"{where}: {cause}") from None
+
+
+def _finite(value: object, resolve: Resolver, expected: str) -> float:
+    if isinstance(value, str):
+        if PLAIN.fullmatch(value):
+            return float(value.replace(",", "."))
+        if not (numeral := read_numeral(tidy(value))):
+            raise CellError(f"expected {expected}, got {shown(value)}")
+        number = resolve(value, numeral)
+    elif isinstance(value, _NUMBERS) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except (OverflowError, ValueError, TypeError):
+            number = math.nan
+    else:
+        refuse_date(value, expected)
+        raise CellError(f"expected {expected}, got {shown(value)}")
+    if not math.isfinite(number):
+        raise CellError(f"expected {expected} that is finite, got {shown(value)}")
+    return number + 0.0  # No negative zero.
+
+
+def _without_evidence(text: str, numeral: Numeral) -> float:
+    return reading_for(text, numeral, None if "," in text else ".")
+
+
+def _as_fraction(text: str, numeral: Numeral) -> float:
+    if numeral.currency:
+        raise CellError(f"expected a probability, got the amount {shown(text)}")
+    # Of 1 and 1000, the readings of "1,000", only one is a probability.
+    return min(numeral.readings.values(), key=abs)
+
+
+def _is_numpy_bool(value: object) -> bool:
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(value, numpy.bool_)

@@ -1,0 +1,1 @@
+"""The model's objects, built from what was read."""

@@ -1,0 +1,187 @@
+"""Results, and designs for a problem, in files."""
+
+import dataclasses
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from grapopt._common.arguments import check_keys, choice
+from grapopt._common.names import suggestion
+from grapopt._present.atomic import write_atomically
+from grapopt._present.output import check_target, csv_value, write_csv, write_xlsx
+from grapopt._present.summary import printable, remarks, verdict
+from grapopt._read import Row, read_table
+from grapopt._read.documents import PathLike, as_path, check_version, read_document
+from grapopt._read.sources import is_table_file
+from grapopt.errors import InputError
+from grapopt.problems._allocation import AllocationProblem
+from grapopt.problems._base import Design, Problem
+from grapopt.result import FORMAT_VERSION, Progress, Result
+
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
+
+
+def save_result(result: Result, path: Path) -> None:
+    """What `Result.save` does."""
+    check_target(path, "a result", RESULT_SUFFIXES)
+    if path.suffix.lower() == ".json":
+        write_atomically(path, json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n")
+        return
+    columns = bill_columns(result)
+    bill: list[list[Any]] = [columns]
+    bill += ([part.get(name) for name in columns] for part in result.parts)
+    if path.suffix.lower() == ".csv":
+        write_csv(path, bill)
+    else:
+        write_xlsx(path, {"Bill of materials": bill, "Summary": _summary_sheet(result)})
+
+
+def bill_columns(result: Result) -> list[str]:
+    """The header of the bill of materials, which has one even without a design."""
+    if result.problem == "custom":
+        raise InputError("a custom problem has no bill of materials; save its result as .json")
+    if result.parts:
+        return list(dict.fromkeys(name for part in result.parts for name in part))
+    has_options = result.problem in ("redundancy", "multistate")
+    return ["subsystem", "option", "count"] if has_options else ["subsystem", "count"]
+
+
+def _summary_sheet(result: Result) -> list[list[Any]]:
+    rows: list[list[Any]] = [
+        ["figure", "value"],
+        ["status", verdict(result)],
+        [result.measure, result.reliability],
+        [f"un{result.measure}", result.unreliability],
+        *([f"total {name}", used] for name, used in result.resources.items()),
+        *([f"limit on {name}", limit] for name, limit in result.limits.items()),
+        ["method", result.method],
+        ["seed", str(result.seed)],  # A spreadsheet's numbers hold only 15 digits.
+        *(["note", remark] for remark in remarks(result)),
+    ]
+    return [row for row in rows if row[1] is not None]
+
+
+def load_result(path: PathLike) -> Result:
+    """The result that `Result.save`, `solve --output` or `solve --json` wrote as JSON."""
+    path = as_path(path)
+    document = read_document(path)
+    try:
+        return _as_result(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _as_result(document: dict[str, Any]) -> Result:
+    if "status" not in document:
+        raise InputError("this is not a saved result: the key 'status' is missing")
+    measure = _check_result_keys(document, complete=True)
+    document["reliability"] = document.pop(measure)
+    if isinstance(document["history"], list):
+        keys = [field.name for field in dataclasses.fields(Progress)]
+        for moment in document["history"]:
+            check_keys(moment if isinstance(moment, dict) else (), "history", keys)
+    try:
+        text = json.dumps(document, allow_nan=False)
+        result = TypeAdapter(Result).validate_json(text, strict=True)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        where = ".".join(map(str, fault["loc"])) or "result"
+        raise InputError(f"{where}: {fault['msg'].lower()}, got {fault['input']!r:.60}") from None
+    except (ValueError, TypeError, RecursionError):
+        raise InputError("a result holds only text and finite numbers") from None
+    _check_sense(result)
+    return result
+
+
+def _check_result_keys(document: dict[str, Any], *, complete: bool) -> str:
+    """Removes the version, and gives the key that the reliability has."""
+    check_version(document, FORMAT_VERSION)
+    implied = "availability" if "availability" in document else "reliability"
+    measure = choice(document.get("measure", implied), "measure", ("reliability", "availability"))
+    keys = [measure if f.name == "reliability" else f.name for f in dataclasses.fields(Result)]
+    check_keys(document, "", keys, required=keys if complete else ["design"])
+    return measure
+
+
+def _check_sense(result: Result) -> None:
+    if (result.design is None) != (result.status in ("infeasible", "unknown")):
+        has = "no design" if result.design is None else "a design"
+        raise InputError(f"design: the status is {result.status}, but there is {has}")
+    if (result.reliability is None) != (result.unreliability is None):
+        raise InputError(f"only one of {result.measure} and unreliability is given")
+    for name in ("reliability", "unreliability", "best_reliability", "confidence"):
+        if not 0 <= (value := getattr(result, name) or 0) <= 1 + 1e-9:
+            raise InputError(f"{name}: a probability is from 0 to 1, got {value}")
+
+
+def read_design(path: Path, problem: object) -> Design:
+    """From a saved or edited result, a bare design, or a bill of materials. It fits `problem`."""
+    if not isinstance(problem, Problem):
+        raise InputError("--design: only a problem has designs, and this is a plain system")
+    is_bill = is_table_file(str(path))
+    document = _design_of_bill(path, problem) if is_bill else read_document(path)
+    try:
+        design = _design_in(document, problem)
+        problem._encode(design)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return design
+
+
+def _design_in(document: dict[str, Any], problem: Problem) -> Design:
+    """The rest of an edited result is out of date, so only its design is read."""
+    if not isinstance(document.get("status"), str):
+        is_wrapped = list(document) == ["design"] and "design" not in problem.system.components
+        return _table(document["design"]) if is_wrapped else document
+    _check_result_keys(document, complete=False)
+    if document.get("problem", problem.kind) != problem.kind:
+        raise InputError(
+            f"the result is for a {document['problem']!s:.60} problem, not a {problem.kind} one"
+        )
+    if document["design"] is None:
+        raise InputError(f"the result has no design; its status is {document['status']}")
+    return _table(document["design"])
+
+
+def _table(design: object) -> Design:
+    if isinstance(design, dict):
+        return design
+    raise InputError(f"design: expected a table of keys and values, got {design!r:.60}")
+
+
+def _design_of_bill(path: Path, problem: Problem) -> Design:
+    if not isinstance(problem, AllocationProblem):
+        raise InputError(
+            f"{path}: a bill of materials gives a design only for a problem with a catalogue; "
+            f"for a {problem.kind} problem, edit the result saved as .json"
+        )
+    offered: dict[str, list[str]] = {}
+    for entry in problem._rows:
+        offered.setdefault(entry.subsystem, []).append(entry.option)
+    subsystems = _spellings(offered)
+    options = {name: _spellings(names) for name, names in offered.items()}
+    design: Design = {}
+    for row in read_table(path, "design", ["subsystem", "option", "count"]):
+        subsystem = _known(row, "subsystem", subsystems)
+        option = _known(row, "option", options[subsystem])
+        if option in design.setdefault(subsystem, {}):
+            raise row.error("option", f"{option!r} is listed twice for {subsystem!r}")
+        design[subsystem][option] = row.integer("count", minimum=0)
+    return design
+
+
+def _spellings(names: Iterable[str]) -> dict[str, str]:
+    """Each name by the ways that an export writes it."""
+    exact = {name: name for name in names}
+    return {str(spell(name)): name for name in exact for spell in (csv_value, printable)} | exact
+
+
+def _known(row: Row, column: str, spellings: Mapping[str, str]) -> str:
+    name = row.name(column)
+    if name not in spellings:
+        hint = suggestion(name, dict.fromkeys(spellings.values()))
+        raise row.error(column, f"the catalogue has no {column} {name!r}{hint}")
+    return spellings[name]

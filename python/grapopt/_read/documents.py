@@ -1,0 +1,56 @@
+"""TOML and JSON files as plain dicts."""
+
+import json
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from grapopt._read.text import read_text
+from grapopt.errors import InputError, LimitError
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: object) -> Path:
+    if isinstance(path, str | os.PathLike):
+        return Path(path)
+    raise InputError(f"path: expected a file name, got {path!r:.60}")
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """By the file's ending; without a known one, JSON if it opens with a brace."""
+    text = read_text(path)
+    suffix = path.suffix.lower()
+    is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
+    try:
+        if is_json:
+            document = json.loads(text, object_pairs_hook=_unique_keys)
+        else:
+            document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except RecursionError:
+        raise LimitError(f"{path}: the file is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: expected keys and values at the top of the file")
+    return document
+
+
+def check_version(document: dict[str, Any], newest: int) -> None:
+    """Removes the key `format_version`, which a hand-written file may leave out."""
+    version = document.pop("format_version", 1)
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        raise InputError(
+            f"format_version: this release reads versions up to {newest}, got {version!r:.60}; "
+            "a newer grapopt may read it"
+        )
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document = {}
+    for key, value in pairs:
+        if key in document:
+            raise ValueError(f"the key {key!r} is given twice")
+        document[key] = value
+    return document

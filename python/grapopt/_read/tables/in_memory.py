@@ -1,0 +1,124 @@
+"""Tables that are already Python objects: inline rows and DataFrames."""
+
+import dataclasses
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from grapopt._common.names import suggestion
+from grapopt._common.values import shown, tidy
+from grapopt._read.tables.headers import Record, Schema
+from grapopt._read.tables.limits import check_size
+from grapopt._read.tables.table import Style, Table
+from grapopt.errors import InputError
+
+
+def is_data_frame(source: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(source, pandas.DataFrame)
+
+
+def read_data_frame(frame: Any, schema: Schema, where: str) -> Table:
+    check_size(where, rows=len(frame), columns=len(frame.columns), cells=frame.size)
+    header = list(frame.columns)
+    columns = [frame.iloc[:, position] for position in range(len(header))]
+    # After set_index("subsystem") that column lives in the index.
+    present = schema.keys(header)
+    for level, key in enumerate(schema.keys(frame.index.names)):
+        if key in schema.known and key not in present:
+            header.append(frame.index.names[level])
+            columns.append(frame.index.get_level_values(level))
+    schema.check(header, where)
+    values = [
+        [
+            None if is_empty else _tidied(cell)
+            for cell, is_empty in zip(column.tolist(), column.isna().tolist(), strict=True)
+        ]
+        for column in columns
+    ]
+    records = [
+        (number, list(cells))
+        for number, cells in enumerate(zip(*values, strict=True), start=1)
+        if any(cell is not None for cell in cells)
+    ]
+    return Table(where, schema, header, records, Style(converts_names=True))
+
+
+def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: bool) -> Table:
+    check_size(where, rows=len(rows))
+    header: list[object] = []
+    positions: dict[str, int] = {}
+    layouts: dict[tuple[object, ...], list[int]] = {}
+    unknown: list[tuple[str, int]] = []
+    records: list[Record] = []
+    for number, row in enumerate(rows, start=1):
+        mapping = row if type(row) is dict else _as_mapping(row, schema, f"{where}, row {number}")
+        headings = tuple(mapping)
+        if headings not in layouts:
+            keys = _keys(headings, schema, f"{where}, row {number}")
+            for heading, key in zip(headings, keys, strict=True):
+                if key not in positions:
+                    positions[key] = len(header)
+                    header.append(schema.known.get(key, heading))
+                    if key not in schema.known:
+                        unknown.append((heading, number))
+            if unknown and not open_columns:
+                raise _unknown_key(*unknown[0], schema, where)
+            check_size(where, columns=len(header), cells=len(header) * len(rows))
+            layouts[headings] = [positions[key] for key in keys]
+        cells: list[object] = [None] * len(header)
+        for position, cell in zip(layouts[headings], mapping.values(), strict=True):
+            cells[position] = _tidied(cell)
+        records.append((number, cells))
+    table = Table(where, schema, header if records else schema.required, records, Style())
+    for heading, number in unknown:
+        if schema.misspelt(heading, positions):
+            raise _unknown_key(heading, number, schema, where)
+        _require_amounts(table, heading, number, schema)
+    if records:
+        schema.check(header, where)
+    return table
+
+
+def _as_mapping(row: object, schema: Schema, where: str) -> Mapping[Any, object]:
+    if isinstance(row, Mapping):
+        return row
+    if dataclasses.is_dataclass(row) and not isinstance(row, type):
+        values = {field.name: getattr(row, field.name) for field in dataclasses.fields(row)}
+        return {name: value for name, value in values.items() if value is not None}
+    raise InputError(
+        f"{where}: expected a mapping with the keys {', '.join(schema.required)}, got {shown(row)}"
+    )
+
+
+def _keys(headings: Sequence[object], schema: Schema, where: str) -> list[str]:
+    seen: dict[str, object] = {}
+    for heading, key in zip(headings, schema.keys(headings), strict=True):
+        if not isinstance(heading, str) or not key:
+            raise InputError(f"{where}: expected a column's name as key, got {shown(heading)}")
+        if key in seen:
+            raise InputError(
+                f"{where}: the keys {shown(seen[key])} and {shown(heading)} name the same column"
+            )
+        seen[key] = heading
+    return list(seen)
+
+
+def _unknown_key(
+    heading: str, number: int, schema: Schema, where: str, remark: str = ""
+) -> InputError:
+    hint = suggestion(heading, schema.known.values())
+    return InputError(f"{where}, row {number}: unknown key {shown(heading)}{remark}{hint}")
+
+
+def _require_amounts(table: Table, heading: str, number: int, schema: Schema) -> None:
+    for row in table:
+        try:
+            row.number(heading, minimum=0)
+        except InputError as error:
+            remark = f" (a further resource needs a non-negative number in every row: {error})"
+            raise _unknown_key(heading, number, schema, table.where, remark) from None
+
+
+def _tidied(cell: object) -> object:
+    return (tidy(cell) or None) if isinstance(cell, str) else cell

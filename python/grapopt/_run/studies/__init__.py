@@ -1,0 +1,6 @@
+"""Comparison studies: problems x methods x seeds, here or on a cluster."""
+
+from grapopt._run.studies.grid import parameter_grid
+from grapopt._run.studies.run import study
+
+__all__ = ["parameter_grid", "study"]

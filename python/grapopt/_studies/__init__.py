@@ -1,6 +1,0 @@
-"""Comparison studies: problems x methods x seeds, here or on a cluster."""
-
-from grapopt._studies.grid import parameter_grid
-from grapopt._studies.run import study
-
-__all__ = ["parameter_grid", "study"]
