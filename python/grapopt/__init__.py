@@ -6,9 +6,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from grapopt import _core, benchmarks, methods, penalties
-from grapopt._model.problem_files import from_dict, load, save
+from grapopt._common.version import __version__ as __version__
+from grapopt._model.problem_files import from_dict, load
 from grapopt._model.result_files import load_result
 from grapopt._present.report import write_report
+from grapopt._present.saving import save
 from grapopt._run.diagram import Diagram
 from grapopt._run.evaluate import evaluate
 from grapopt._run.solve import solve
@@ -53,8 +55,6 @@ from grapopt.ugf import UGF
 
 if TYPE_CHECKING:
     from grapopt import plot, stats
-
-__version__ = "0.1.0"
 
 __all__ = [
     "UGF",

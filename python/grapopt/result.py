@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from grapopt._read.documents import as_path
+from grapopt._common.arguments import as_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,7 +101,7 @@ class Result:
         """`parts` as a table. It has no rows if there is no design."""
         import pandas as pd
 
-        from grapopt._model.result_files import bill_columns
+        from grapopt._present.saving import bill_columns
 
         return pd.DataFrame(self.parts, columns=bill_columns(self))
 
@@ -110,7 +110,7 @@ class Result:
 
         If the write fails or is interrupted, an older file of that name stays whole.
         """
-        from grapopt._model.result_files import save_result
+        from grapopt._present.saving import save_result
 
         save_result(self, as_path(path))
 

@@ -12,8 +12,8 @@ from typing import Annotated, Any
 import typer
 
 import grapopt
+from grapopt._common.escape import printable
 from grapopt._common.names import suggestion
-from grapopt._present.summary import printable
 from grapopt._read.documents import read_document
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems._base import FAMILIES

@@ -27,9 +27,10 @@ from grapopt._cli.app import (
     print_json,
     protect_inputs,
 )
-from grapopt._model.result_files import RESULT_SUFFIXES, read_design
+from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
+from grapopt._present.saving import RESULT_SUFFIXES
 from grapopt._present.summary import table
 from grapopt.errors import GrapoptError, InputError
 from grapopt.problems import Problem

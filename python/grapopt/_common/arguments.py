@@ -1,11 +1,15 @@
 """Checks of plain arguments and keys."""
 
 import numbers
+import os
 from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from grapopt._common.names import as_name, suggestion
 from grapopt.errors import InputError
+
+PathLike = str | os.PathLike[str]
 
 
 def whole(value: object, where: str, minimum: int = 0, maximum: int = 2**63 - 1) -> int:
@@ -26,6 +30,13 @@ def choice(value: object, where: str, known: Collection[str]) -> str:
     if isinstance(value, str) and value in known:
         return value
     raise InputError(f"{where}: unknown value {value!r:.60}{suggestion(str(value), known)}")
+
+
+def as_path(path: object) -> Path:
+    """The name of a file."""
+    if isinstance(path, str | os.PathLike):
+        return Path(path)
+    raise InputError(f"path: expected a file name, got {path!r:.60}")
 
 
 def mapping(value: object, where: str) -> Mapping[Any, Any]:

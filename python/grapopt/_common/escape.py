@@ -2,8 +2,6 @@
 
 import re
 
-from grapopt._present.summary import printable
-
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -17,6 +15,15 @@ _LATEX = {
     "*": "{*}",
     **{sign: "\\" + sign for sign in "&%$#_{}"},
 }
+# Controls, line separators, overrides of the writing direction, and what XML cannot hold.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: object) -> str:
+    """A user's name without the control characters that a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def csv_cell(value: object) -> object:
@@ -24,6 +31,11 @@ def csv_cell(value: object) -> object:
     if isinstance(value, str) and re.match(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]", value):
         return "'" + value
     return value
+
+
+def csv_value(value: object) -> object:
+    """A cell as an exported CSV file holds it."""
+    return csv_cell(printable(value)) if isinstance(value, str) else value
 
 
 def markdown_text(text: object) -> str:

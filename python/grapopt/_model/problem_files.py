@@ -1,17 +1,14 @@
-"""Problem and system files."""
+"""Problems and systems from their files: `grapopt.load` and `grapopt.from_dict`."""
 
 import inspect
-import json
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from grapopt._common.arguments import check_keys, choice, mapping
-from grapopt._present.atomic import write_atomically
-from grapopt._read.documents import PathLike, as_path, check_version, read_document
+from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
+from grapopt._read.documents import check_version, read_document
 from grapopt.errors import InputError, LimitError
-from grapopt.problems import Problem
-from grapopt.problems._base import FAMILIES, as_system
+from grapopt.problems._base import FAMILIES
 from grapopt.systems import Blocks, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
 
@@ -50,28 +47,6 @@ def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
     _check_call(family, keys, "")
     keys["system"] = _system(keys["system"], Path(folder))
     return family(**_locate_tables(keys, family._table_keys, Path(folder)))
-
-
-def save(problem: Problem | System, path: PathLike) -> None:
-    """Write a problem or a system, with its tables inline, to a .toml or .json file."""
-    file = as_path(path)
-    if file.suffix.lower() not in (".toml", ".json"):
-        raise InputError(f"{file}: a problem is saved as .toml or .json")
-    write_atomically(file, problem_text(problem, as_json=file.suffix.lower() == ".json"))
-
-
-def problem_text(problem: Problem | System, *, as_json: bool) -> str:
-    """What `save` writes."""
-    import tomli_w
-
-    if isinstance(problem, Problem):
-        keys = problem.to_dict()
-    else:
-        keys = {"system": as_system(problem).to_dict()}
-    document = {"format_version": FORMAT_VERSION, **keys}
-    if as_json:
-        return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
-    return tomli_w.dumps(document)
 
 
 def _system(value: object, folder: Path) -> System:

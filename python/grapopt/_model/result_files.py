@@ -1,4 +1,4 @@
-"""Results, and designs for a problem, in files."""
+"""Results, and designs for a problem, from their files."""
 
 import dataclasses
 import json
@@ -8,60 +8,16 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from grapopt._common.arguments import check_keys, choice
+from grapopt._common.arguments import PathLike, as_path, check_keys, choice
+from grapopt._common.escape import csv_value, printable
 from grapopt._common.names import suggestion
-from grapopt._present.atomic import write_atomically
-from grapopt._present.output import check_target, csv_value, write_csv, write_xlsx
-from grapopt._present.summary import printable, remarks, verdict
 from grapopt._read import Row, read_table
-from grapopt._read.documents import PathLike, as_path, check_version, read_document
+from grapopt._read.documents import check_version, read_document
 from grapopt._read.sources import is_table_file
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import Design, Problem
 from grapopt.result import FORMAT_VERSION, Progress, Result
-
-RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
-
-
-def save_result(result: Result, path: Path) -> None:
-    """What `Result.save` does."""
-    check_target(path, "a result", RESULT_SUFFIXES)
-    if path.suffix.lower() == ".json":
-        write_atomically(path, json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n")
-        return
-    columns = bill_columns(result)
-    bill: list[list[Any]] = [columns]
-    bill += ([part.get(name) for name in columns] for part in result.parts)
-    if path.suffix.lower() == ".csv":
-        write_csv(path, bill)
-    else:
-        write_xlsx(path, {"Bill of materials": bill, "Summary": _summary_sheet(result)})
-
-
-def bill_columns(result: Result) -> list[str]:
-    """The header of the bill of materials, which has one even without a design."""
-    if result.problem == "custom":
-        raise InputError("a custom problem has no bill of materials; save its result as .json")
-    if result.parts:
-        return list(dict.fromkeys(name for part in result.parts for name in part))
-    has_options = result.problem in ("redundancy", "multistate")
-    return ["subsystem", "option", "count"] if has_options else ["subsystem", "count"]
-
-
-def _summary_sheet(result: Result) -> list[list[Any]]:
-    rows: list[list[Any]] = [
-        ["figure", "value"],
-        ["status", verdict(result)],
-        [result.measure, result.reliability],
-        [f"un{result.measure}", result.unreliability],
-        *([f"total {name}", used] for name, used in result.resources.items()),
-        *([f"limit on {name}", limit] for name, limit in result.limits.items()),
-        ["method", result.method],
-        ["seed", str(result.seed)],  # A spreadsheet's numbers hold only 15 digits.
-        *(["note", remark] for remark in remarks(result)),
-    ]
-    return [row for row in rows if row[1] is not None]
 
 
 def load_result(path: PathLike) -> Result:

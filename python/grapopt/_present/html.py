@@ -4,6 +4,7 @@ import html
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from grapopt._common.escape import printable
 from grapopt._present import summary
 from grapopt.result import Evaluation, Result
 
@@ -12,7 +13,7 @@ _NOTEBOOK_ROWS = 60
 
 def text(value: object) -> str:
     """A user's words as nothing but words."""
-    return html.escape(summary.printable(value))
+    return html.escape(printable(value))
 
 
 def paragraphs(lines: Iterable[str]) -> str:

@@ -7,10 +7,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from grapopt._common.escape import csv_cell
+from grapopt._common.escape import csv_cell, csv_value, printable
 from grapopt._common.extras import import_extra
 from grapopt._present.atomic import write_atomically
-from grapopt._present.summary import printable
 from grapopt.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
@@ -46,11 +45,6 @@ def write_csv(path: Path, rows: Rows) -> None:
     text = stream.getvalue()
     # Without a byte order mark, Excel reads the file in the machine's legacy encoding.
     write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-
-
-def csv_value(value: object) -> object:
-    """A cell as `write_csv` writes it."""
-    return csv_cell(printable(value)) if isinstance(value, str) else value
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:

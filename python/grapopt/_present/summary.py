@@ -1,10 +1,10 @@
 """Results in words and plain-text tables."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from grapopt._common.escape import printable
 from grapopt.result import Evaluation, Result
 
 _STOPS = {
@@ -13,15 +13,6 @@ _STOPS = {
     "callback": "The callback ended the search.",
     "interrupted": "The search was interrupted.",
 }
-# Controls, line separators, overrides of the writing direction, and what XML cannot hold.
-_UNPRINTABLE = re.compile(
-    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(text: object) -> str:
-    """A user's name without the control characters that a terminal would obey."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def number(value: object) -> str:

@@ -1,21 +1,12 @@
 """TOML and JSON files as plain dicts."""
 
 import json
-import os
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from grapopt._read.text import read_text
 from grapopt.errors import InputError, LimitError
-
-PathLike = str | os.PathLike[str]
-
-
-def as_path(path: object) -> Path:
-    if isinstance(path, str | os.PathLike):
-        return Path(path)
-    raise InputError(f"path: expected a file name, got {path!r:.60}")
 
 
 def read_document(path: Path) -> dict[str, Any]:

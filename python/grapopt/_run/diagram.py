@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
-from grapopt._run.progress import memory_bytes, thread_count
+from grapopt._common.run_options import memory_bytes, thread_count
 from grapopt.errors import InputError
 from grapopt.problems._base import as_system
 from grapopt.systems import System

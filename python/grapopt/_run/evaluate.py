@@ -6,9 +6,10 @@ from typing import Any
 
 from grapopt import _core
 from grapopt._common.arguments import choice, mapping, whole
+from grapopt._common.run_options import memory_bytes, run_options, seed_number, thread_count
 from grapopt._common.values import parse_probability
 from grapopt._run.assess import describe
-from grapopt._run.progress import logger, memory_bytes, run_options, seed_number, thread_count
+from grapopt._run.progress import logger
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import Problem
 from grapopt.problems._base import EVALUATORS, EvaluatorChoice, as_system

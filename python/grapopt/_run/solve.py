@@ -4,8 +4,9 @@ import time
 from typing import Any, cast
 
 from grapopt import _core
+from grapopt._common.run_options import run_options
 from grapopt._run.assess import describe
-from grapopt._run.progress import Callback, as_progress, logger, run_options, watched
+from grapopt._run.progress import Callback, as_progress, logger, watched
 from grapopt.errors import InputError
 from grapopt.methods import Auto, Method
 from grapopt.methods._base import as_method

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
 from grapopt._common.arguments import choice, whole
+from grapopt._common.run_options import run_options
 from grapopt._common.values import parse_probability
-from grapopt._run.progress import logger, run_options, watched
+from grapopt._run.progress import logger, watched
 from grapopt._run.solve import as_problem
 from grapopt.errors import InputError
 from grapopt.problems import Problem

@@ -2,7 +2,7 @@
 
 from grapopt import _core
 from grapopt._common.arguments import whole
-from grapopt._run.progress import memory_bytes
+from grapopt._common.run_options import memory_bytes
 from grapopt.analysis._subject import Subject
 from grapopt.problems import Problem
 from grapopt.systems import System

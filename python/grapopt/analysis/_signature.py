@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._common.names import Name
-from grapopt._run.progress import memory_bytes
+from grapopt._common.run_options import memory_bytes
 from grapopt.analysis._subject import DesignLike, Subject
 from grapopt.errors import InputError
 from grapopt.problems import Problem

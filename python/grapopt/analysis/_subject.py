@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from grapopt import _core
 from grapopt._common.arguments import mapping
-from grapopt._run.progress import memory_bytes
+from grapopt._common.run_options import memory_bytes
 from grapopt.errors import InputError
 from grapopt.problems import Problem
 from grapopt.problems._base import as_system

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from grapopt._common.escape import plot_text
+from grapopt._common.escape import plot_text, printable
 from grapopt._common.extras import import_extra
-from grapopt._present.summary import printable
 from grapopt.plot._axes import axes
 
 if TYPE_CHECKING:

@@ -3,20 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from grapopt import _core
 from grapopt._common.arguments import choice, mapping, whole
 from grapopt._common.names import as_name
+from grapopt._common.run_options import run_options
 from grapopt._common.values import parse_number
 from grapopt.errors import InputError
+from grapopt.penalties import Penalty, Score
 from grapopt.problems._goal import Goal
+from grapopt.problems._search_space import BatchObjective, SearchSpace
 from grapopt.systems import System
 from grapopt.systems._base import Chance
-
-if TYPE_CHECKING:
-    from grapopt.penalties import Penalty, Score
-    from grapopt.problems._search_space import BatchObjective, SearchSpace
 
 Design = dict[str, Any]
 EVALUATORS = ("auto", "bdd", "bat", "monte-carlo")
@@ -71,26 +70,21 @@ class Problem(ABC):
         """The problem as a file holds it, with every table inline."""
         return {"problem": self.kind, "system": self.system.to_dict(), **self._keys()}
 
-    def search_space(self) -> "SearchSpace":
+    def search_space(self) -> SearchSpace:
         """The variables that a heuristic sets, and the way from a point to its design."""
-        from grapopt.problems._search_space import SearchSpace
-
         return SearchSpace(self, self._objective(EvaluatorChoice()))
 
     def batch_objective(
         self,
-        penalty: "str | Penalty | Callable[[Score], float]" = "feasibility-first",
+        penalty: str | Penalty | Callable[[Score], float] = "feasibility-first",
         *,
         evaluator: str = "auto",
         samples: int = 10_000,
         seed: int = 0,
         threads: int | None = None,
         memory_limit: int | None = None,
-    ) -> "BatchObjective":
+    ) -> BatchObjective:
         """A function from points of the search space to fitnesses. The keywords are `solve`'s."""
-        from grapopt._run.progress import run_options
-        from grapopt.problems._search_space import BatchObjective
-
         options = run_options(seed=seed, threads=threads, memory_limit=memory_limit)
         options.on_tick(lambda _: False)  # The ticks let Ctrl-C through.
         native = self._objective(EvaluatorChoice(evaluator, samples))

@@ -1,8 +1,9 @@
 """A problem as an optimiser written in Python sees it: bounds, and a function on arrays."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from grapopt import _core
 from grapopt.errors import InputError
@@ -12,9 +13,13 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-    from grapopt.problems._base import Design, Problem
-
     Floats = NDArray[np.float64]
+
+
+class _Decodable(Protocol):
+    """All that a search space needs of its problem."""
+
+    def _decode(self, point: Sequence[float]) -> dict[str, Any]: ...
 
 
 class SearchSpace:
@@ -26,7 +31,7 @@ class SearchSpace:
         groups: Indices of variables that count interchangeable parts, as a subsystem's options do.
     """
 
-    def __init__(self, problem: "Problem", objective: _core.Objective) -> None:
+    def __init__(self, problem: _Decodable, objective: _core.Objective) -> None:
         import numpy as np
 
         variables, groups = _core.search_space(objective)
@@ -69,7 +74,7 @@ class SearchSpace:
         snapped: Floats = np.clip(rounded, self.lower, self.upper)
         return snapped
 
-    def design(self, point: "ArrayLike") -> "Design":
+    def design(self, point: "ArrayLike") -> dict[str, Any]:
         """The design of one point, in the form of `Result.design`."""
         snapped = self.snap(point)
         if snapped.ndim != 1:

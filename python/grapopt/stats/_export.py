@@ -8,11 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from grapopt._common.arguments import whole
+from grapopt._common.arguments import PathLike, as_path, whole
 from grapopt._common.escape import csv_cell, latex_text, markdown_text
 from grapopt._present.atomic import write_atomically
 from grapopt._present.summary import probability
-from grapopt._read.documents import PathLike, as_path
 from grapopt.errors import InputError
 from grapopt.stats._ranks import Friedman
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from grapopt._common.arguments import PathLike, as_path
 from grapopt._common.extras import import_extra
 from grapopt._common.values import parse_number
 from grapopt._present.atomic import write_atomically
 from grapopt._present.output import check_target
-from grapopt._read.documents import PathLike, as_path
 from grapopt._run.solve import as_problem
 from grapopt.errors import InputError
 from grapopt.problems import Problem

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from importlib.resources import files
 
-import grapopt
 from grapopt import plot
+from grapopt._common.version import __version__
 from grapopt._present import summary
 from grapopt._present.html import paragraphs, table, text
 from grapopt._present.report.curve import cost_curve
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.summary import number, probability
+from grapopt.analysis import mean_time_to_failure
 from grapopt.errors import GrapoptError
 from grapopt.plot._designs import importance_height
 from grapopt.plot._system import Schematic
@@ -40,7 +41,7 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
         f'<div class="pairs">{"".join(charts)}</div>',
     ]
     style = files("grapopt._present.report").joinpath("page.css").read_text("utf-8")
-    run = f"{summary.run_text(result)}. Written by grapopt {grapopt.__version__}."
+    run = f"{summary.run_text(result)}. Written by grapopt {__version__}."
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -182,7 +183,7 @@ def _lifetime(problem: Problem, result: Result) -> str:
     if result.interval is not None:
         return _caption("Left out: the curve needs exact evaluation, and this result was sampled.")
     chart = inline_svg("Lifetime", lambda ax: plot.lifetime(problem, result, ax=ax), _CHART)
-    mean = grapopt.mean_time_to_failure(problem, design=result)
+    mean = mean_time_to_failure(problem, design=result)
     return chart + _caption(
         "Each part has a constant failure rate and is not repaired. The mean time to failure is "
         f"{'infinite' if math.isinf(mean) else number(float(f'{mean:.4g}'))}."

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import grapopt
+from grapopt._common.version import __version__
 from grapopt._run.studies.fingerprint import fingerprint
 from grapopt._run.studies.plan import Key, Plan
 from grapopt._run.studies.task import OUTCOME_KEYS, Outcome
@@ -34,7 +34,7 @@ def journal(
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from None
     problems = {label: fingerprint(problem) for label, problem in plan.problems.items()}
     methods = {label: fingerprint(method) for label, method in plan.methods.items()}
-    settings = fingerprint([plan.settings, grapopt.__version__])
+    settings = fingerprint([plan.settings, __version__])
 
     def digests(key: Key) -> list[str]:
         return [problems[key.problem], methods[key.method], settings]

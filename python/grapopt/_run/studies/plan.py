@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 from grapopt import benchmarks
 from grapopt._common.arguments import by_name, listed, whole
 from grapopt._common.names import as_name, suggestion
+from grapopt._common.run_options import run_options, seed_number
 from grapopt._common.values import parse_number
 from grapopt._model.problem_files import load
-from grapopt._run.progress import run_options, seed_number
 from grapopt._run.solve import as_problem
 from grapopt._run.studies.grid import study_method
 from grapopt.errors import InputError, LimitError

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from grapopt._read.documents import PathLike, as_path
+from grapopt._common.arguments import PathLike, as_path
 from grapopt._run.progress import logger
 from grapopt._run.studies.executors import choose
 from grapopt._run.studies.frame import as_frame
