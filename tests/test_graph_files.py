@@ -5,7 +5,9 @@ import random
 import networkx as nx
 import pytest
 
-from grapopt._read.graphs import links_of_graph, node_reliabilities, read_graph, read_links
+from grapopt._read.formats import read_graph
+from grapopt._read.graphs import links_of_graph, node_reliabilities
+from grapopt._read.sources import read_links
 from grapopt.errors import InputError
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from grapopt._common.values import parse_probability
 from grapopt._read import read_table
-from grapopt._read.graphs import read_links
+from grapopt._read.sources import read_links
 from grapopt.errors import GrapoptError, InputError
 
 SPLINTERS = [

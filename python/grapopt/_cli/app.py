@@ -14,7 +14,7 @@ import typer
 import grapopt
 from grapopt._common.escape import printable
 from grapopt._common.names import suggestion
-from grapopt._read.documents import read_document
+from grapopt._read.formats import is_document_file, read_document
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems._base import FAMILIES
 
@@ -82,7 +82,7 @@ def _top(
 
 def open_input(file: str) -> Any:
     """The problem or system in a file; failing that, the benchmark of that name."""
-    if Path(file).exists() or Path(file).suffix.lower() in (".toml", ".json"):
+    if Path(file).exists() or is_document_file(Path(file)):
         return grapopt.load(file)
     if file in grapopt.benchmarks.names():
         return grapopt.benchmarks.load(file)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
-from grapopt._read.documents import check_version, read_document
+from grapopt._read.documents import check_version
+from grapopt._read.formats import read_document
 from grapopt.errors import InputError, LimitError
 from grapopt.problems._base import FAMILIES
 from grapopt.systems import Blocks, Network, Paths, Series, System

@@ -12,8 +12,8 @@ from grapopt._common.arguments import PathLike, as_path, check_keys, choice
 from grapopt._common.escape import csv_value, printable
 from grapopt._common.names import suggestion
 from grapopt._read import Row, read_table
-from grapopt._read.documents import check_version, read_document
-from grapopt._read.sources import is_table_file
+from grapopt._read.documents import check_version
+from grapopt._read.formats import is_table_file, read_document
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import Design, Problem
@@ -77,7 +77,7 @@ def read_design(path: Path, problem: object) -> Design:
     """From a saved or edited result, a bare design, or a bill of materials. It fits `problem`."""
     if not isinstance(problem, Problem):
         raise InputError("--design: only a problem has designs, and this is a plain system")
-    is_bill = is_table_file(str(path))
+    is_bill = is_table_file(path)
     document = _design_of_bill(path, problem) if is_bill else read_document(path)
     try:
         design = _design_in(document, problem)

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,23 +10,14 @@ from grapopt._read.text import read_text
 from grapopt.errors import InputError, LimitError
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    """By the file's ending; without a known one, JSON if it opens with a brace."""
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    return _parsed(path, "TOML", lambda: tomllib.loads(text))
+
+
+def read_json(path: Path) -> dict[str, Any]:
     text = read_text(path)
-    suffix = path.suffix.lower()
-    is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
-    try:
-        if is_json:
-            document = json.loads(text, object_pairs_hook=_unique_keys)
-        else:
-            document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except RecursionError:
-        raise LimitError(f"{path}: the file is nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
-    if not isinstance(document, dict):
-        raise InputError(f"{path}: expected keys and values at the top of the file")
-    return document
+    return _parsed(path, "JSON", lambda: json.loads(text, object_pairs_hook=_unique_keys))
 
 
 def check_version(document: dict[str, Any], newest: int) -> None:
@@ -36,6 +28,18 @@ def check_version(document: dict[str, Any], newest: int) -> None:
             f"format_version: this release reads versions up to {newest}, got {version!r:.60}; "
             "a newer grapopt may read it"
         )
+
+
+def _parsed(path: Path, kind: str, parse: Callable[[], object]) -> dict[str, Any]:
+    try:
+        document = parse()
+    except RecursionError:
+        raise LimitError(f"{path}: the file is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid {kind}: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: expected keys and values at the top of the file")
+    return document
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

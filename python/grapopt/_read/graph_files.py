@@ -7,18 +7,21 @@ each file is parsed as a directed multigraph with numbered links, then rebuilt a
 import io
 import itertools
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
-from xml.etree import ElementTree
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grapopt._common.values import to_flag
+from grapopt._read.graphs import LINK_ATTRIBUTES, Place
 from grapopt._read.tables.headers import column_key
 from grapopt._read.tables.limits import check_size
 from grapopt._read.text import read_bytes, read_text, refuse_xml_entities
-from grapopt.errors import GrapoptError, InputError
+from grapopt.errors import InputError
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+    import networkx as nx
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 # The ids that yEd and igraph make up.
@@ -29,13 +32,6 @@ _GML_REPAIRS = re.compile(
 )
 
 
-class Place(NamedTuple):
-    """Where a link stood in its file and which node it started at: its "grapopt" attribute."""
-
-    position: int
-    tail: object
-
-
 class _Link(NamedTuple):
     tail: object
     head: object
@@ -43,21 +39,9 @@ class _Link(NamedTuple):
     data: dict[str, Any]
 
 
-def read_graph_file(path: Path, attributes: Collection[str]) -> "nx.Graph[Any]":
-    """The graph in a file. GraphML's default values are filled in for `attributes` (keys)."""
-    is_gml = path.suffix.lower() == ".gml"
-    try:
-        return _read_gml(path) if is_gml else _read_graphml(path, attributes)
-    except (GrapoptError, MemoryError):
-        raise
-    except RecursionError:
-        raise InputError(f"{path.name}: the file is nested too deeply") from None
-    except Exception as error:  # A damaged file makes networkx raise almost anything.
-        kind = "GML" if is_gml else "GraphML"
-        raise InputError(f"{path.name}: this is not valid {kind}: {error!s:.200}") from error
+def read_gml(path: Path) -> "nx.Graph[Any]":
+    import networkx as nx
 
-
-def _read_gml(path: Path) -> "nx.Graph[Any]":
     positions = itertools.count()
 
     def repair(match: re.Match[str]) -> str:
@@ -84,7 +68,11 @@ def _read_gml(path: Path) -> "nx.Graph[Any]":
     return _rebuilt(parsed, links, ("label", "name"))
 
 
-def _read_graphml(path: Path, attributes: Collection[str]) -> "nx.Graph[Any]":
+def read_graphml(path: Path) -> "nx.Graph[Any]":
+    from xml.etree import ElementTree
+
+    import networkx as nx
+
     root = _parse_xml(path)
     if root.tag == "graphml":
         for element in root.iter():
@@ -108,7 +96,7 @@ def _read_graphml(path: Path, attributes: Collection[str]) -> "nx.Graph[Any]":
     )
     if parsed.number_of_edges() != len(edges):
         raise InputError(f"{path.name}: links inside a nested <graph> are not supported")
-    _fill_defaults(root, parsed, attributes)
+    _fill_defaults(root, parsed)
     links = []
     for position, tag in enumerate(written):
         data = parsed.edges[tag["source"], tag["target"], position]
@@ -122,7 +110,9 @@ def _read_graphml(path: Path, attributes: Collection[str]) -> "nx.Graph[Any]":
     return _rebuilt(parsed, links, ("name", "label") if has_generated_ids else ())
 
 
-def _parse_xml(path: Path) -> ElementTree.Element:
+def _parse_xml(path: Path) -> "Element":
+    from xml.etree import ElementTree
+
     data = read_bytes(path)
     refuse_xml_entities(io.BytesIO(data), path.name)
     try:
@@ -134,9 +124,9 @@ def _parse_xml(path: Path) -> ElementTree.Element:
         return ElementTree.fromstring(data)
 
 
-def _fill_defaults(
-    root: ElementTree.Element, graph: "nx.Graph[Any]", attributes: Collection[str]
-) -> None:
+def _fill_defaults(root: "Element", graph: "nx.Graph[Any]") -> None:
+    """networkx leaves out GraphML's default values."""
+    attributes = LINK_ATTRIBUTES.known
     defaults: dict[str, dict[str, tuple[str, str]]] = {"node": {}, "edge": {}}
     for key in root.findall(f"{_NAMESPACE}key"):
         name, value = key.get("attr.name", ""), key.findtext(f"{_NAMESPACE}default", "").strip()
@@ -152,6 +142,8 @@ def _fill_defaults(
 def _rebuilt(
     parsed: "nx.Graph[Any]", links: Sequence[_Link], labels: Sequence[str]
 ) -> "nx.Graph[Any]":
+    import networkx as nx
+
     names = _node_labels(parsed, labels)
     is_directed = any(link.directed for link in links)
     graph: nx.Graph[Any] = nx.MultiDiGraph() if is_directed else nx.MultiGraph()

@@ -1,53 +1,32 @@
-"""A network's links from tables, edge lists, GraphML, GML and networkx graphs."""
+"""The links and nodes of a networkx graph, as rows."""
 
 import numbers
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grapopt._common.names import as_name
 from grapopt._common.values import CellError, shown, to_flag
-from grapopt._read import Table, TableSource
-from grapopt._read.sources import is_table_file, read_source
-from grapopt._read.tables.delimited import has_header, read_delimited
-from grapopt._read.tables.edge_list import is_delimited, read_edge_list
 from grapopt._read.tables.headers import Record, Schema, column_key
-from grapopt._read.tables.table import Style
-from grapopt._read.text import read_text
+from grapopt._read.tables.table import Style, Table
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx
 
-GRAPH_SUFFIXES = (".graphml", ".gml")
-_EDGE_LIST_SUFFIXES = (".edges", ".edgelist")
 
 # Tail, head, multigraph key and attributes.
 _Edge = tuple[object, object, object, Mapping[str, Any]]
 
-_LINK_ATTRIBUTES = Schema((), ("name", "directed", "reliability", "unreliability", "failure_rate"))
+LINK_ATTRIBUTES = Schema((), ("name", "directed", "reliability", "unreliability", "failure_rate"))
 _NODE_ATTRIBUTES = Schema((), ("reliability",))
-_LINKS = Schema(("from", "to"), _LINK_ATTRIBUTES.optional, {"source": "from", "target": "to"})
+LINKS = Schema(("from", "to"), LINK_ATTRIBUTES.optional, {"source": "from", "target": "to"})
 
 
-def read_links(source: TableSource) -> Table:
-    """A table with from and to, and maybe name, directed and one of the reliability columns."""
-    if isinstance(source, str | os.PathLike):
-        return _read_file(os.fsdecode(source))
-    if isinstance(source, Sequence) and not isinstance(source, bytes | bytearray):
-        source = [_as_row(link, number) for number, link in enumerate(source, start=1)]
-    return read_source(source, "links", _LINKS)
+class Place(NamedTuple):
+    """Where a link stood in its file and which node it started at: its "grapopt" attribute."""
 
-
-def read_graph(path: str | os.PathLike[str]) -> "nx.Graph[Any]":
-    """The graph in a GraphML or GML file: a MultiDiGraph if any link is directed."""
-    file = Path(path)
-    if file.suffix.lower() not in GRAPH_SUFFIXES:
-        raise InputError(f"{file}: expected a {' or '.join(GRAPH_SUFFIXES)} file")
-    from grapopt._read.graph_files import read_graph_file
-
-    return read_graph_file(file, _LINK_ATTRIBUTES.known)
+    position: int
+    tail: object
 
 
 def links_of_graph(graph: "nx.Graph[Any]", where: str = "graph") -> list[dict[str, object]]:
@@ -57,13 +36,25 @@ def links_of_graph(graph: "nx.Graph[Any]", where: str = "graph") -> list[dict[st
     rows: list[dict[str, object]] = []
     for tail, head, _, data in edges:
         place = f"{where}, link from {nodes[tail]!r} to {nodes[head]!r}"
-        row = {"from": nodes[tail], "to": nodes[head], **_pick(data, _LINK_ATTRIBUTES, place)}
+        row = {"from": nodes[tail], "to": nodes[head], **_pick(data, LINK_ATTRIBUTES, place)}
         row["directed"] = _direction(row.get("directed"), graph.is_directed(), place)
         rows.append(row)
     if not any("name" in row for row in rows):
         for row, name in zip(rows, _implied_names(edges), strict=False):
             row["name"] = name
     return rows
+
+
+def link_table(graph: "nx.Graph[Any]", where: str) -> Table:
+    """The links of a graph from a file. Messages name a link by its ends, as it has no row."""
+    rows = links_of_graph(graph, where)
+    header = [column for column in LINKS.known.values() if any(column in row for row in rows)]
+    records: list[Record] = [
+        (number, [row.get(column) for column in header]) for number, row in enumerate(rows, start=1)
+    ]
+    labels = [f"link from {row['from']!r} to {row['to']!r}" for row in rows]
+    style = Style(row_label=lambda number: labels[number - 1])
+    return Table(where, LINKS, header or LINKS.required, records, style)
 
 
 def node_reliabilities(graph: "nx.Graph[Any]", where: str = "graph") -> dict[str, object]:
@@ -76,53 +67,8 @@ def node_reliabilities(graph: "nx.Graph[Any]", where: str = "graph") -> dict[str
     return {name: values["reliability"] for name, values in picked.items() if values}
 
 
-def _read_file(file: str) -> Table:
-    path = Path(file)
-    suffix = path.suffix.lower()
-    if suffix in GRAPH_SUFFIXES:
-        rows = links_of_graph(read_graph(path), path.name)
-        header = [column for column in _LINKS.known.values() if any(column in row for row in rows)]
-        records: list[Record] = [
-            (number, [row.get(column) for column in header])
-            for number, row in enumerate(rows, start=1)
-        ]
-        labels = [f"link from {row['from']!r} to {row['to']!r}" for row in rows]
-        style = Style(row_label=lambda number: labels[number - 1])
-        return Table(path.name, _LINKS, header or _LINKS.required, records, style)
-    if suffix in (".txt", *_EDGE_LIST_SUFFIXES):
-        text = read_text(path)
-        if has_header(text, Schema(_LINKS.required)) or (suffix == ".txt" and is_delimited(text)):
-            return read_delimited(text, _LINKS, path.name)
-        return read_edge_list(text, _LINKS, path.name)
-    if not is_table_file(file):
-        raise InputError(
-            f"links: cannot read links from {shown(path.name or file)}; expected a table (.csv, "
-            ".tsv, .xlsx), a graph (.graphml, .gml) or an edge list (.edges, .edgelist, .txt)"
-        )
-    return read_source(file, "links", _LINKS)
-
-
-def _as_row(link: object, number: int) -> object:
-    if not isinstance(link, tuple | list):
-        return link
-    if hasattr(link, "_asdict") and _LINKS.fit(list(fields := link._asdict()))[0]:
-        return fields
-    if len(link) not in (2, 3):
-        raise InputError(
-            f"links, row {number}: expected (from, to) or (from, to, name), got {shown(link)}"
-        )
-    if len(link) == 3 and isinstance(link[2], float):
-        raise InputError(
-            f"links, row {number}: the third item is the link's name, got {link[2]}; for a "
-            'reliability write {"from": ..., "to": ..., "reliability": ...}'
-        )
-    return dict(zip(("from", "to", "name"), link, strict=False))
-
-
 def _edges(graph: Any) -> list[_Edge]:
     """For a graph from a file, in the file's order and with their ends as written."""
-    from grapopt._read.graph_files import Place
-
     if graph.is_multigraph():
         edges = list(graph.edges(keys=True, data=True))
     else:

@@ -1,26 +1,21 @@
-"""From whatever a user passes as a table to the reader for it."""
+"""A table from whatever a user passes as one: inline rows, a DataFrame or the name of a file."""
 
 import os
-import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from grapopt._common.values import shown
-from grapopt._read.tables.delimited import read_delimited
+from grapopt._read.formats import read_links_file, read_table_file
+from grapopt._read.graphs import LINKS
 from grapopt._read.tables.headers import Schema
 from grapopt._read.tables.in_memory import is_data_frame, read_data_frame, read_rows
 from grapopt._read.tables.table import Table
-from grapopt._read.text import read_text
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
 
 TableSource: TypeAlias = Union[str, os.PathLike[str], Sequence[object], "pandas.DataFrame"]
-
-_TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
-_WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#([^/\\]*))?", re.IGNORECASE | re.DOTALL)
 
 
 def read_table(
@@ -36,12 +31,12 @@ def read_table(
     `name` stands for the table in messages when it has no file name. With `open_columns`,
     inline rows may have further keys that hold a non-negative number in every row.
     """
-    return read_source(source, name, Schema(required, optional), open_columns=open_columns)
+    return _read_source(source, name, Schema(required, optional), open_columns=open_columns)
 
 
-def read_source(source: object, name: str, schema: Schema, *, open_columns: bool = False) -> Table:
+def _read_source(source: object, name: str, schema: Schema, *, open_columns: bool = False) -> Table:
     if isinstance(source, str | os.PathLike):
-        return _read_file(os.fsdecode(source), name, schema)
+        return read_table_file(os.fsdecode(source), name, schema)
     if is_data_frame(source):
         return read_data_frame(source, schema, name)
     if isinstance(source, Sequence) and not isinstance(source, bytes | bytearray):
@@ -52,19 +47,27 @@ def read_source(source: object, name: str, schema: Schema, *, open_columns: bool
     )
 
 
-def is_table_file(file: str) -> bool:
-    return Path(file).suffix.lower() in _TEXT_SUFFIXES or bool(_WORKBOOK.fullmatch(file))
+def read_links(source: TableSource) -> Table:
+    """A table with from and to, and maybe name, directed and one of the reliability columns."""
+    if isinstance(source, str | os.PathLike):
+        return read_links_file(os.fsdecode(source))
+    if isinstance(source, Sequence) and not isinstance(source, bytes | bytearray):
+        source = [_as_row(link, number) for number, link in enumerate(source, start=1)]
+    return _read_source(source, "links", LINKS)
 
 
-def _read_file(file: str, name: str, schema: Schema) -> Table:
-    if workbook := _WORKBOOK.fullmatch(file):
-        from grapopt._read.tables.workbook import read_workbook
-
-        return read_workbook(Path(workbook[1]), workbook[2], schema)
-    path = Path(file)
-    if path.suffix.lower() not in _TEXT_SUFFIXES:
+def _as_row(link: object, number: int) -> object:
+    if not isinstance(link, tuple | list):
+        return link
+    if hasattr(link, "_asdict") and LINKS.fit(list(fields := link._asdict()))[0]:
+        return fields
+    if len(link) not in (2, 3):
         raise InputError(
-            f"{name}: cannot read a table from {shown(path.name or file)}; "
-            "save it as a .csv, .tsv, .txt or .xlsx file"
+            f"links, row {number}: expected (from, to) or (from, to, name), got {shown(link)}"
         )
-    return read_delimited(read_text(path), schema, path.name)
+    if len(link) == 3 and isinstance(link[2], float):
+        raise InputError(
+            f"links, row {number}: the third item is the link's name, got {link[2]}; for a "
+            'reliability write {"from": ..., "to": ..., "reliability": ...}'
+        )
+    return dict(zip(("from", "to", "name"), link, strict=False))

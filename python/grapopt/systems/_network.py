@@ -11,13 +11,9 @@ from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import parse_probability
 from grapopt._read import Row, TableSource
-from grapopt._read.graphs import (
-    GRAPH_SUFFIXES,
-    links_of_graph,
-    node_reliabilities,
-    read_graph,
-    read_links,
-)
+from grapopt._read.formats import is_graph_file, read_graph
+from grapopt._read.graphs import links_of_graph, node_reliabilities
+from grapopt._read.sources import read_links
 from grapopt.errors import InputError
 from grapopt.systems._base import Chance, ComponentData, System
 from grapopt.systems._lifetime import Exponential
@@ -177,8 +173,8 @@ class Network(System):
 
 def _graph_in(links: object) -> "tuple[nx.Graph[Any] | None, str]":
     """The networkx graph that `links` is or names, and what to call it in a message."""
-    if isinstance(links, str | os.PathLike) and Path(links).suffix.lower() in GRAPH_SUFFIXES:
-        return read_graph(links), Path(links).name
+    if isinstance(links, str | os.PathLike) and is_graph_file(Path(links)):
+        return read_graph(Path(links)), Path(links).name
     return (links, "graph") if hasattr(links, "is_multigraph") else (None, "")  # type: ignore[return-value]
 
 

@@ -5,12 +5,14 @@ import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from grapopt._common.values import shown, tidy
 from grapopt._read.tables.grid import split_header
 from grapopt._read.tables.headers import Record, Schema
 from grapopt._read.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, check_size
 from grapopt._read.tables.table import Style, Table
+from grapopt._read.text import read_text
 from grapopt.errors import InputError, LimitError
 
 _SEPARATORS = ",;\t|"
@@ -18,8 +20,9 @@ _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECA
 _SAMPLE_LETTERS = 2**20
 
 
-def read_delimited(text: str, schema: Schema, where: str) -> Table:
-    separator, text = _separator(text, schema)
+def read_delimited(path: Path, schema: Schema) -> Table:
+    where = path.name
+    separator, text = _separator(read_text(path), schema)
     header, records = split_header(list(_records(text, separator, where)), schema, where)
     _refuse_long_rows(records, len(header), separator, where)
     # Where commas do not separate cells, it is often because they mark decimals.

@@ -4,11 +4,14 @@ import ast
 import io
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from grapopt._common.values import shown, tidy
+from grapopt._read.tables.delimited import has_header, read_delimited
 from grapopt._read.tables.headers import Record, Schema, column_key
 from grapopt._read.tables.limits import MAX_TITLE_ROWS, check_size
 from grapopt._read.tables.table import Style, Table
+from grapopt._read.text import read_text
 from grapopt.errors import InputError, LimitError
 
 _MAX_LINE_LENGTH = 100_000
@@ -21,15 +24,18 @@ _PAIR_AND_VALUE = re.compile(r"(?:\S+ +\S+\t+[0-9]*\.[0-9]|\S+\t+[0-9]+ +[0-9]|[
 _ARROWS = ("->", "--", "<->", "-")
 
 
-def is_delimited(text: str) -> bool:
-    """Whether the first line with content has commas or semicolons, as a table would."""
-    for _, line in _lines(text):
-        return re.match(r'(?:[^,;"{#]|"[^"]*")*+[,;]', line) is not None
-    return False
+def read_text_links(path: Path, schema: Schema) -> Table:
+    """A text file that may be a table or an edge list. Commas or semicolons make it a table."""
+    reader = read_delimited if _is_delimited(read_text(path)) else read_edge_list
+    return reader(path, schema)
 
 
-def read_edge_list(text: str, schema: Schema, where: str) -> Table:
-    pattern = _TOKEN if is_delimited(text) else _WORD
+def read_edge_list(path: Path, schema: Schema) -> Table:
+    """Under a table's header, the file is read as a table."""
+    text, where = read_text(path), path.name
+    if has_header(text, Schema(schema.required)):
+        return read_delimited(path, schema)
+    pattern = _TOKEN if _is_delimited(text) else _WORD
     lines = [(number, *_split(line, pattern, where, number)) for number, line in _lines(text)]
     if not lines:
         raise InputError(f"{where}: the file has no links; expected two nodes a line")
@@ -125,3 +131,10 @@ def _wrong_width(cells: list[object], width: int) -> str:
         f"expected two nodes, got {got}; name further values in a first line such as "
         "'from to reliability', and put a name with spaces in double quotes"
     )
+
+
+def _is_delimited(text: str) -> bool:
+    """Whether the first line with content has commas or semicolons, as a table would."""
+    for _, line in _lines(text):
+        return re.match(r'(?:[^,;"{#]|"[^"]*")*+[,;]', line) is not None
+    return False

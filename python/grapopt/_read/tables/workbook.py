@@ -20,6 +20,9 @@ from grapopt._read.tables.table import Style, Table
 from grapopt._read.text import read_bytes, refuse_xml_entities
 from grapopt.errors import GrapoptError, InputError, LimitError
 
+WORKBOOK_NAME = re.compile(r"(.*\.xls[xm])(?:#([^/\\]*))?", re.IGNORECASE | re.DOTALL)
+"""A workbook's file, and perhaps one of its sheets: book.xlsx#Sheet."""
+
 _UNCALCULATED = Unusable(
     "the cell holds a formula without a saved result; "
     "open the workbook in a spreadsheet program and save it again"
@@ -28,7 +31,10 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3
 _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
-def read_workbook(path: Path, sheet_name: str | None, schema: Schema) -> Table:
+def read_workbook(path: Path, schema: Schema) -> Table:
+    """The sheet that `path` names, or else the one that fits `schema`."""
+    named = WORKBOOK_NAME.fullmatch(str(path))
+    path, sheet_name = (Path(named[1]), named[2]) if named else (path, None)
     data = read_bytes(path)
     with _reading(path.name):
         book = _Workbook(data, path.name)

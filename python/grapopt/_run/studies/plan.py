@@ -12,6 +12,7 @@ from grapopt._common.names import as_name, suggestion
 from grapopt._common.run_options import run_options, seed_number
 from grapopt._common.values import parse_number
 from grapopt._model.problem_files import load
+from grapopt._read.formats import is_document_file
 from grapopt._run.solve import as_problem
 from grapopt._run.studies.grid import study_method
 from grapopt.errors import InputError, LimitError
@@ -104,7 +105,7 @@ def _open_problem(given: object) -> tuple[str, tuple[Problem, float | None]]:
     """The label, the problem and its proved optimum."""
     if isinstance(given, str | os.PathLike):
         file = Path(given)
-        if file.is_file() or file.suffix.lower() in (".toml", ".json"):
+        if file.is_file() or is_document_file(file):
             loaded = load(file)
             if not isinstance(loaded, Problem):
                 raise InputError(f"{file}: this is a plain system; a study needs a design problem")
