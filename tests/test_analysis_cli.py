@@ -1,3 +1,5 @@
+"""The commands that analyse a system or a design."""
+
 import json
 import sys
 from pathlib import Path

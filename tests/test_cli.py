@@ -1,3 +1,5 @@
+"""The commands that solve, evaluate and trade off, with their files and exit codes."""
+
 import json
 import os
 import re

@@ -1,3 +1,5 @@
+"""Drawings of systems, and plots of designs."""
+
 import itertools
 import math
 import random

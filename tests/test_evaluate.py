@@ -1,3 +1,5 @@
+"""The evaluators, against brute force and each other."""
+
 import math
 import pickle
 import random

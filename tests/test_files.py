@@ -1,3 +1,5 @@
+"""Loading and saving problem files."""
+
 import contextlib
 import copy
 import json

@@ -1,3 +1,5 @@
+"""Importance measures, against exact fractions and published figures."""
+
 import math
 import random
 from fractions import Fraction

@@ -1,3 +1,5 @@
+"""Reliability over time and the mean time to failure."""
+
 import math
 import pickle
 

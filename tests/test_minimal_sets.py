@@ -1,3 +1,5 @@
+"""Minimal path sets and cut sets."""
+
 import random
 
 import pytest

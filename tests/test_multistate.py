@@ -1,3 +1,5 @@
+"""Multi-state problems: their evaluation, proofs and input."""
+
 import math
 import pickle
 import random

@@ -1,3 +1,5 @@
+"""NDBA and its variants."""
+
 import pytest
 
 import grapopt

@@ -1,3 +1,5 @@
+"""The HTML report."""
+
 import dataclasses
 import re
 from html.parser import HTMLParser

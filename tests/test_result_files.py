@@ -1,3 +1,5 @@
+"""Saving and loading results and bills of materials."""
+
 import csv
 import json
 import os

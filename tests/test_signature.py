@@ -1,3 +1,5 @@
+"""Survival signatures, against published tables and brute force."""
+
 import math
 import random
 from fractions import Fraction

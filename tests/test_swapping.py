@@ -1,3 +1,5 @@
+"""Component swapping: its evaluation, proofs and input."""
+
 import itertools
 import math
 import pickle

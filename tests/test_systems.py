@@ -1,3 +1,5 @@
+"""Building each form of system from what users give."""
+
 import contextlib
 import pickle
 import random

@@ -1,3 +1,5 @@
+"""The universal generating function."""
+
 import pickle
 
 import pytest
