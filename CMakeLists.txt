@@ -39,8 +39,10 @@ function(grapopt_own_target target)
   target_link_libraries(${target} PRIVATE grapopt::grapopt)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     # The kernels are unrolled and vectorised by hand, so -O3 would only double the build time.
-    target_compile_options(${target} PRIVATE
-      -Wall -Wextra -Wconversion -Wshadow $<$<CONFIG:Release>:-O2>)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
+    if(NOT SKBUILD)
+      target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wshadow)
+    endif()
   endif()
 endfunction()
 
@@ -48,13 +50,13 @@ if(GRAPOPT_BUILD_PYTHON OR (SKBUILD AND PROJECT_IS_TOP_LEVEL))
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  file(GLOB prover_sources CONFIGURE_DEPENDS cpp/src/provers/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources} ${prover_sources})
   grapopt_own_target(_core)
-  # Most of a binding file's compile time is pybind11 itself, so a full build joins them in two.
-  list(LENGTH binding_sources binding_count)
-  math(EXPR binding_batch "(${binding_count} + 1) / 2")
-  set_target_properties(_core PROPERTIES
-    UNITY_BUILD "${SKBUILD}" UNITY_BUILD_BATCH_SIZE ${binding_batch})
+  # Each file that includes pybind11 pays for all of it, so the bindings compile as one. The provers
+  # compile apart and without it, so that a change to one rebuilds that one alone.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_source_files_properties(${prover_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   install(TARGETS _core DESTINATION grapopt)
   install(DIRECTORY cpp/include DESTINATION grapopt)
 endif()

@@ -1,3 +1,4 @@
+// Binds signatures, importances and minimal sets.
 #include <optional>
 #include <string>
 #include <utility>

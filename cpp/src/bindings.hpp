@@ -10,7 +10,7 @@
 #include <string>
 #include <utility>
 
-#include "grapopt/search/solve.hpp"
+#include "provers.hpp"
 
 namespace grapopt::python {
 
@@ -78,13 +78,13 @@ inline Stop interruptible() {
 /// Adds `prove`, which serves the methods `auto` and `exact`.
 template <class Problem, class... Bases>
 void bind_prove(py::class_<Problem, Bases...>& bound) {
-  bound.def(
-      "prove",
-      [](Problem& problem, bool automatic, double gap_tolerance, const RunOptions& options) {
-        return automatic ? solve(problem, Auto{gap_tolerance}, options)
-                         : solve(problem, Exact{gap_tolerance}, options);
-      },
-      py::arg("automatic"), py::arg("gap_tolerance"), py::arg("options"), WithoutGil());
+  bound.def("prove", &prove<Problem>, py::arg("automatic"), py::arg("gap_tolerance"),
+            py::arg("options"), WithoutGil());
+}
+
+template <class Problem, class... Bases>
+void bind_tradeoff(py::class_<Problem, Bases...>& bound) {
+  bound.def("tradeoff", &front_of<Problem>, py::arg("range"), py::arg("options"), WithoutGil());
 }
 
 }  // namespace grapopt::python

@@ -1,3 +1,4 @@
+// Binds the three evaluators.
 #include <vector>
 
 #include "bindings.hpp"

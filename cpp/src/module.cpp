@@ -1,3 +1,4 @@
+// The extension module, and how C++ errors become Python ones.
 #include "bindings.hpp"
 
 namespace {

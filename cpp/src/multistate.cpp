@@ -1,3 +1,4 @@
+// Binds multi-state problems and the UGF.
 #include "grapopt/problem/multistate.hpp"
 
 #include <array>
@@ -5,8 +6,8 @@
 #include <tuple>
 #include <vector>
 
-#include "allocation.hpp"
-#include "grapopt/exact/multistate.hpp"
+#include "bindings.hpp"
+#include "grapopt/evaluate/ugf.hpp"
 
 namespace grapopt::python {
 namespace {

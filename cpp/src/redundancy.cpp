@@ -1,9 +1,10 @@
-#include "grapopt/exact/redundancy.hpp"
+// Binds catalogues, goals, fronts and redundancy problems.
+#include "grapopt/problem/redundancy.hpp"
 
 #include <optional>
 #include <vector>
 
-#include "allocation.hpp"
+#include "bindings.hpp"
 
 namespace grapopt::python {
 namespace {

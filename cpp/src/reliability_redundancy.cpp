@@ -1,3 +1,4 @@
+// Binds reliability-redundancy problems.
 #include "grapopt/problem/reliability_redundancy.hpp"
 
 #include <optional>
@@ -5,7 +6,6 @@
 #include <vector>
 
 #include "bindings.hpp"
-#include "grapopt/exact/reliability_redundancy.hpp"
 
 namespace grapopt::python {
 namespace {

@@ -1,3 +1,4 @@
+// Binds what every run takes and returns.
 #include <memory>
 #include <optional>
 #include <string>

@@ -1,4 +1,5 @@
-#include "grapopt/exact/swapping.hpp"
+// Binds swapping problems.
+#include "grapopt/problem/swapping.hpp"
 
 #include <array>
 #include <tuple>
@@ -47,10 +48,12 @@ void bind_swapping(py::module_& module) {
       .def(py::init(&make_swapping), py::arg("system"), py::arg("types"), py::arg("mission_time"),
            py::arg("fixed"), py::arg("limits"), py::arg("bounds"))
       .def("describe_types", describe_types, py::arg("point"))
-      .def("number_of_strategies", number_of_strategies)
+      .def("number_of_strategies", count_strategies)
       .def(
           "best_without_swaps",
-          [](SwappingProblem& problem) { return best_without_swaps(problem, interruptible()); },
+          [](SwappingProblem& problem) {
+            return reliability_without_swaps(problem, interruptible());
+          },
           WithoutGil());
   bind_prove(bound);
 }

@@ -1,3 +1,4 @@
+// Binds probabilities and systems.
 #include "grapopt/system/system.hpp"
 
 #include <tuple>

@@ -1,3 +1,4 @@
+// The errors that the library throws, and the checks that word them.
 #pragma once
 
 #include <cmath>
@@ -29,10 +30,17 @@ std::string text(const Parts&... parts) {
   return stream.str();
 }
 
+/// Literals come as pointers, so that messages of one shape share one function, whatever their
+/// length.
+template <class... Parts>
+[[noreturn]] void refuse(Parts... message) {
+  throw InputError(text(message...));
+}
+
 /// The message is only put together on failure.
 template <class... Parts>
 void require(bool holds, const Parts&... message) {
-  if (!holds) throw InputError(text(message...));
+  if (!holds) refuse(message...);
 }
 
 inline void require_between(const char* name, double value, double lowest, double highest) {
