@@ -1,3 +1,4 @@
+// Times compiling and evaluating decision diagrams.
 #include <cstddef>
 #include <string>
 #include <vector>

@@ -1,3 +1,4 @@
+// Times CA-MCS beside the published scalar automaton.
 #include "grapopt/evaluate/monte_carlo.hpp"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Times multi-state evaluation and proofs.
 #include "grapopt/exact/multistate.hpp"
 
 #include <cmath>

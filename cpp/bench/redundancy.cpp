@@ -1,3 +1,4 @@
+// Times the redundancy prover.
 #include "grapopt/exact/redundancy.hpp"
 
 #include <cstddef>

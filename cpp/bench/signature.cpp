@@ -1,3 +1,4 @@
+// Times survival signatures beside plain enumeration.
 #include "grapopt/evaluate/signature.hpp"
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The three evaluators, against each other.
 #include <cstddef>
 #include <cstdint>
 #include <set>

@@ -1,3 +1,4 @@
+// Multi-state evaluation and proofs, against enumeration.
 #include "grapopt/exact/multistate.hpp"
 
 #include <algorithm>

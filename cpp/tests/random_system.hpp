@@ -1,3 +1,4 @@
+// Seeded random systems for the tests.
 #pragma once
 
 #include <cstddef>

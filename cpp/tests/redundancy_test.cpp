@@ -1,3 +1,4 @@
+// Redundancy allocation, against enumeration.
 #include "grapopt/exact/redundancy.hpp"
 
 #include <algorithm>

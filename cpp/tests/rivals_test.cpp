@@ -1,3 +1,4 @@
+// What every rival heuristic must do.
 #include <cmath>
 #include <cstddef>
 #include <cstdint>

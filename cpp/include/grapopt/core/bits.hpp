@@ -1,3 +1,4 @@
+// Operations on machine words.
 #pragma once
 
 #include <bitset>

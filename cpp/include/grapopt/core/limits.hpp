@@ -1,3 +1,4 @@
+// Constants for what is unbounded or absent, and the default memory limit.
 #pragma once
 
 #include <cstddef>

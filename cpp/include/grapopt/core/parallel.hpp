@@ -1,3 +1,4 @@
+// Threads, through OpenMP where the compiler has it.
 #pragma once
 
 #include <algorithm>

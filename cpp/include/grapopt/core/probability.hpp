@@ -1,3 +1,4 @@
+// Probabilities that stay precise near 0 and near 1.
 #pragma once
 
 #include <cmath>

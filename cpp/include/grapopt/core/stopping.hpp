@@ -1,3 +1,4 @@
+// Time limits and interruptions.
 #pragma once
 
 #include <chrono>

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -14,6 +15,7 @@
 #include "grapopt/core/probability.hpp"
 #include "grapopt/core/stopping.hpp"
 #include "grapopt/system/system.hpp"
+#include "grapopt/system/terminals.hpp"
 
 namespace grapopt {
 namespace detail {
@@ -22,30 +24,36 @@ namespace detail {
 class StateCheck {
  public:
   explicit StateCheck(System system) : system_(std::move(system)) {
-    if (system_.network()) arcs_ = adjacency(*system_.network(), Travel::forward);
+    if (const Network* network = system_.network()) {
+      arcs_ = adjacency(*network, Travel::forward);
+      terminals_.emplace(*network);
+    }
   }
 
   bool works(std::uint64_t state) {
-    return system_.network() ? layered_search(*system_.network(), state)
-                             : top_gate(*system_.blocks(), state);
+    return terminals_ ? layered_search(*system_.network(), *terminals_, state)
+                      : top_gate(*system_.blocks(), state);
   }
 
  private:
-  bool layered_search(const Network& network, std::uint64_t state) {
+  bool layered_search(const Network& network, const Terminals& terminals, std::uint64_t state) {
     const auto up = [&](std::size_t component) {
       return component == kNone || (state >> component & 1) != 0;
     };
-    if (!up(network.node_component(network.source))) return false;
     marks_.assign(network.nodes, 0);
-    marks_[network.source] = 1;
-    layers_.assign(1, network.source);
+    layers_.clear();
+    for (const std::size_t source : terminals.sources()) {
+      marks_[source] = 1;
+      if (up(network.node_component(source))) layers_.push_back(source);
+    }
+    std::size_t unsupplied = terminals.sinks().size();
     for (std::size_t i = 0; i < layers_.size(); ++i) {
       for (const Arc& arc : arcs_[layers_[i]]) {
         if (marks_[arc.head] != 0 || !up(network.link_component(arc.link)) ||
             !up(network.node_component(arc.head))) {
           continue;
         }
-        if (arc.head == network.sink) return true;
+        if (terminals.role(arc.head) == Role::sink && --unsupplied == 0) return true;
         marks_[arc.head] = 1;
         layers_.push_back(arc.head);
       }
@@ -66,6 +74,7 @@ class StateCheck {
 
   System system_;
   Adjacency arcs_;
+  std::optional<Terminals> terminals_;
   std::vector<std::uint16_t> marks_;
   std::vector<std::size_t> layers_;
 };

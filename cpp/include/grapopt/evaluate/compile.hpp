@@ -1,3 +1,4 @@
+// From a system to its decision diagram.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// A decision diagram, and the passes over it that give reliability and importance.
 #pragma once
 
 #include <algorithm>

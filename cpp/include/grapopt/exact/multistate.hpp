@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 
 #include "grapopt/exact/multistate/prover.hpp"
@@ -20,29 +21,30 @@ inline void prove_multistate(MultistateProblem& problem, Tracker& tracker) {
 
 /// If every subsystem can take any number of parts, only the fixed ones cap the availability.
 inline void report_availability_cap(MultistateProblem& problem, Tracker& tracker) {
-  const CapacityTask task(problem, tracker);
-  const auto is_endless = [&](std::size_t option) { return task.most_useful(option) == kNone; };
+  const CapacityQuestion question(problem, tracker);
+  const auto is_endless = [&](std::size_t option) { return question.most_useful(option) == kNone; };
   Probability fixed{1, 0};
-  for (std::size_t i = 0; i < task.model.subsystems(); ++i) {
-    const auto& options = task.model.options(i);
+  for (std::size_t i = 0; i < question.model.subsystems(); ++i) {
+    const auto& options = question.model.options(i);
     if (options.empty()) {
-      fixed = in_series(fixed, task.model.fixed(i));
+      fixed = in_series(fixed, question.model.fixed(i));
     } else if (std::none_of(options.begin(), options.end(), is_endless)) {
       return;
     }
   }
-  tracker.set_best_reliability(task.model.availability(problem.evaluator().gate(fixed)));
+  tracker.set_best_reliability(question.model.availability(problem.evaluator().gate(fixed)));
   tracker.note("More parts come ever closer to the best availability, but need not reach it.");
 }
 
 /// For a target out of reach. A budget keeps this aside from outlasting the question asked.
 inline void report_best_availability(MultistateProblem problem, Tracker& tracker) {
+  constexpr std::uint64_t kEvaluations = 300'000;
   for (std::size_t option = 0; option < problem.space().size(); ++option) {
     if (problem.most_allowed(option) == kNone) return report_availability_cap(problem, tracker);
   }
   problem.set_goal(Goal::most_reliable(), problem.catalogue().limits);
   RunOptions options;
-  options.max_evaluations = 300'000;
+  options.max_evaluations = kEvaluations;
   options.memory_limit = tracker.context().memory_limit;
   options.on_tick = [&](const Progress&) {
     tracker.stop().check();

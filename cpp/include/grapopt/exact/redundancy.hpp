@@ -15,7 +15,9 @@
 namespace grapopt {
 namespace detail {
 
-inline constexpr double kFirstEffort = 1e5;
+/// At first, saturation hides at most this share of the unreliability in question.
+inline constexpr double kFirstHiddenShare = 0.05;
+inline constexpr double kRefinement = 50;
 
 /// Local search, until two rounds of growing effort in a row bring nothing.
 inline void search_locally(MenuSearch& local, const Question& question, double effort) {
@@ -44,23 +46,23 @@ inline bool give_up(const Question& question, bool must_prove) {
 
 /// Returns whether no better design is left. Menus start short, with mixes that are nearly perfect
 /// standing in for all larger ones, and grow only if such a mix turns out to matter.
-inline bool settle_question(Question& question, const Diagram& diagram, Random& random,
-                            bool must_prove) {
+inline bool settle_question(RedundancyProblem& problem, Question& question, const Diagram& diagram,
+                            Random& random, bool must_prove) {
   Diagram::Scratch scratch;
-  const Probe probe{
+  const Oracle oracle{
       [&](const std::vector<Probability>& chances, std::vector<double>& slopes) {
         return diagram.birnbaum_unchecked(chances.data(), slopes.data(), scratch).fails;
       },
       static_cast<double>(8 * diagram.nodes() + 60 * diagram.components())};
   const auto count = static_cast<double>(diagram.components());
-  double depth = 0.05 / count;
+  double depth = kFirstHiddenShare / count;
   double scale = scale_of(question, 1e-2);
   bool may_retry = question.minimizes();
   while (!question.closed()) {
-    SubsystemMenus menus(question, depth * scale);
+    SubsystemMenus menus(problem, question, depth * scale);
     if (menus.any_empty()) return menus.complete || give_up(question, must_prove);
-    MenuSearch local(question, menus, probe, random);
-    local.run(kFirstEffort / 4);
+    MenuSearch local(question, menus, oracle, random);
+    local.run(RedundancyProver::kFirstEffort / 4);
     if (const double reached = scale_of(question, scale); menus.saturated && reached < scale / 10) {
       scale = std::max(reached * std::max(reached / scale, 1e-3), question.negligible());
       continue;
@@ -72,13 +74,14 @@ inline bool settle_question(Question& question, const Diagram& diagram, Random& 
       search_locally(local, question, 1e8);
       return question.closed();
     }
-    const Verdict verdict = RedundancyProver(question, menus, diagram, local).run(kFirstEffort);
+    const Verdict verdict =
+        RedundancyProver(question, menus, problem.evaluator().system(), diagram, local).run();
     if (verdict == Verdict::unfinished) {
       question.tracker().note(
           "The search ended early: the prover's tables exceed the memory limit.");
     }
     if (verdict != Verdict::too_coarse) return verdict == Verdict::proved;
-    depth /= 50;
+    depth /= kRefinement;
     scale = std::min(scale, scale_of(question, scale));
   }
   return true;
@@ -95,8 +98,8 @@ inline void prove(RedundancyProblem& problem, Tracker& tracker, Random& random, 
   require(target == 0 || target >= 1e-250, "goal: an unreliability of ", target,
           " is too small to compute with");
   tracker.raise_bound(0);
-  Question question(problem, tracker, false);
-  if (!settle_question(question, diagram, random, must_prove)) return;
+  Question question(problem, tracker);
+  if (!settle_question(problem, question, diagram, random, must_prove)) return;
   tracker.mark_proved();
   if (tracker.has_best() && !question.minimizes()) {
     const double works = evaluator.exact(problem.subsystems(tracker.best_point())).works;
@@ -108,8 +111,9 @@ inline void prove(RedundancyProblem& problem, Tracker& tracker, Random& random, 
   }
   tracker.raise_bound(kInfinity);
   if (tracker.has_best() || target >= 1) return;
-  Question reach(problem, tracker, true);
-  if (settle_question(reach, diagram, random, false) && reach.has_best()) {
+  Question reach(problem, tracker,
+                 [&](const Point& point) { return evaluator.exact(problem.subsystems(point)); });
+  if (settle_question(problem, reach, diagram, random, false) && reach.has_best()) {
     tracker.set_best_reliability(reach.best_chance());
   }
 }
@@ -118,8 +122,8 @@ inline void prove(RedundancyProblem& problem, Tracker& tracker, Random& random, 
 inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Random& random) {
   constexpr std::size_t kFailures = 3000;
   const System& system = problem.evaluator().system();
-  Question question(problem, tracker, false);
-  const SubsystemMenus menus(question, scale_of(question, 1e-5) / 100);
+  Question question(problem, tracker);
+  const SubsystemMenus menus(problem, question, scale_of(question, 1e-5) / 100);
   if (menus.any_empty()) {
     if (menus.complete) tracker.mark_proved();
     return;
@@ -128,11 +132,12 @@ inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Ran
   const double affordable = problem.evaluator().samples_costing(1e9);
   // A design far better than the target needs no precise estimate.
   const double samples = std::min(affordable, kFailures / scale_of(question, 1e-9));
-  const Probe probe{[&](const std::vector<Probability>& chances, std::vector<double>& slopes) {
-                      return sampler.estimate(chances, kFailures, samples, slopes, tracker.stop());
-                    },
-                    1e6};
-  MenuSearch local(question, menus, probe, random);
+  const Oracle oracle{[&](const std::vector<Probability>& chances, std::vector<double>& slopes) {
+                        return sampler.estimate(chances, kFailures, samples, slopes,
+                                                tracker.stop());
+                      },
+                      1e6};
+  MenuSearch local(question, menus, oracle, random);
   // The margin leaves room for the interval that must clear the target.
   for (int tries = 0; tries < 6 && !local.accepted(); ++tries) {
     local.aim_lower(tries == 0 ? 0.94 : 0.8);

@@ -1,3 +1,4 @@
+// Unbiased rounding, for heuristics that move integer variables by real steps.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// Uniform random search, the baseline that every heuristic must beat.
 #pragma once
 
 #include <cstddef>

@@ -101,7 +101,8 @@ class MultistateProblem final : public Allocation {
   // bound. Hits double that, and add more while they matter; but no count need be enough for them.
   [[nodiscard]] Variable useful_range(std::size_t option) const override {
     const detail::CapacityModel& model = evaluator_.model();
-    const auto [chance, capacity] = model.part(option);
+    const Probability chance = model.part(option).availability;
+    const double capacity = model.part(option).capacity;
     if (capacity == 0 || chance.works == 0) return {0, 1, true, std::max(capacity, 1e-100)};
     const double target = goal().maximizes() ? 1e-14 : goal().max_unreliability;
     const double share = target / (10 * static_cast<double>(model.subsystems()));

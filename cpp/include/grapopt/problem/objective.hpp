@@ -1,3 +1,4 @@
+// What a search needs from a problem, and how it scores a point.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The penalties by which heuristics rank infeasible points.
 #pragma once
 
 #include <algorithm>

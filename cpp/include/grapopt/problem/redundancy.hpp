@@ -1,3 +1,4 @@
+// Redundancy allocation on any system.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 
 #include "grapopt/evaluate/evaluator.hpp"
 #include "grapopt/problem/allocation.hpp"
+#include "grapopt/subsystem/subsystem.hpp"
 
 namespace grapopt {
 
@@ -35,23 +37,30 @@ class RedundancyProblem final : public Allocation {
     }
     if (subsystems_.empty()) subsystems_.resize(system.components());
     detail::require_probabilities(subsystems_, system.components());
+    for (const auto& options : options_by_subsystem()) {
+      std::vector<Probability> own;
+      for (const std::size_t option : options) own.push_back(parts_[option]);
+      models_.emplace_back(std::move(own));
+    }
     set_goal(data.goal, catalogue().limits);
   }
 
   [[nodiscard]] const std::vector<Probability>& parts() const { return parts_; }
   [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
 
+  /// For the library's own algorithms. It numbers the subsystem's options from 0.
+  [[nodiscard]] const detail::SubsystemModel& model(std::size_t i) const { return models_[i]; }
+
   /// Each subsystem's reliability. The next call overwrites it.
   const std::vector<Probability>& subsystems(const Point& point) {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
     for (const auto& options : space().groups) {
-      Probability all;
+      counts_.clear();
       for (const std::size_t option : options) {
-        if (point[option] < 1) continue;
-        all =
-            in_parallel(all, in_parallel(parts_[option], static_cast<std::size_t>(point[option])));
+        counts_.push_back(point[option] >= 1 ? static_cast<std::size_t>(point[option]) : 0);
       }
-      subsystems_[catalogue().options[options.front()].subsystem] = all;
+      const std::size_t subsystem = catalogue().options[options.front()].subsystem;
+      subsystems_[subsystem] = models_[subsystem].chance(counts_);
     }
     return subsystems_;
   }
@@ -112,13 +121,19 @@ class RedundancyProblem final : public Allocation {
     const auto count = static_cast<double>(subsystems_.size());
     const double negligible =
         goal().maximizes() ? 1e-18 : std::max(goal().max_unreliability / (100 * count), 1e-300);
-    const double strength = -std::log(parts_[option].fails);
-    const double parts = strength > 0 ? std::ceil(-std::log(negligible) / strength) : 0;
-    return {0, std::max(parts, 1.0), true, std::clamp(strength, 1e-9, 40.0)};
+    const std::size_t subsystem = catalogue().options[option].subsystem;
+    const std::vector<std::size_t>& options = options_by_subsystem()[subsystem];
+    const auto place = static_cast<std::size_t>(
+        std::lower_bound(options.begin(), options.end(), option) - options.begin());
+    const detail::SubsystemModel& model = models_[subsystem];
+    return {0, std::max(model.enough(place, negligible), 1.0), true,
+            std::clamp(model.strength(place), 1e-9, 40.0)};
   }
 
   Evaluator evaluator_;
   std::vector<Probability> parts_;
+  std::vector<detail::SubsystemModel> models_;
+  std::vector<std::size_t> counts_;
   std::vector<Probability> subsystems_;
   std::vector<std::pair<Point, Estimate>> confirmed_;
 };

@@ -1,3 +1,4 @@
+// The variables that a search sets.
 #pragma once
 
 #include <algorithm>

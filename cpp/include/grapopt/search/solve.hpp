@@ -1,3 +1,4 @@
+// `solve` for heuristics, and the run that every method goes through.
 #pragma once
 
 #include <utility>

@@ -1,3 +1,4 @@
+// The bookkeeping that every method shares.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Block diagrams: series, parallel and k-out-of-n gates.
 #pragma once
 
 #include <cstddef>

@@ -1,7 +1,9 @@
+// Networks, and walks over their links.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "grapopt/core/errors.hpp"
@@ -73,14 +75,14 @@ inline Adjacency adjacency(const Network& network, Travel travel) {
   return arcs;
 }
 
-/// Breadth-first visit that does not pass through `barrier`.
+/// Breadth-first visit from all of `starts` at once, which does not pass through `barrier`.
 struct Layers {
   std::vector<std::size_t> order;
   std::vector<std::size_t> depth;  ///< `kNone` where unreached.
 
-  Layers(const Adjacency& arcs, std::size_t start, std::size_t barrier = kNone)
-      : order{start}, depth(arcs.size(), kNone) {
-    depth[start] = 0;
+  Layers(const Adjacency& arcs, std::vector<std::size_t> starts, std::size_t barrier = kNone)
+      : order(std::move(starts)), depth(arcs.size(), kNone) {
+    for (const std::size_t start : order) depth[start] = 0;
     for (std::size_t i = 0; i < order.size(); ++i) {
       const std::size_t node = order[i];
       if (node == barrier) continue;
@@ -92,23 +94,6 @@ struct Layers {
     }
   }
 };
-
-/// Marks the links that may lie on a path from source to sink. The rest never matter.
-inline std::vector<bool> useful_links(const Network& network) {
-  const Layers ahead(adjacency(network, Travel::forward), network.source, network.sink);
-  const Layers behind(adjacency(network, Travel::backward), network.sink, network.source);
-  const auto carries = [&](std::size_t tail, std::size_t head) {
-    return tail != head && tail != network.sink && head != network.source &&
-           ahead.depth[tail] != kNone && behind.depth[head] != kNone;
-  };
-  std::vector<bool> useful;
-  useful.reserve(network.links.size());
-  for (const Link& link : network.links) {
-    useful.push_back(carries(link.from, link.to) ||
-                     (!link.directed && carries(link.to, link.from)));
-  }
-  return useful;
-}
 
 }  // namespace detail
 }  // namespace grapopt

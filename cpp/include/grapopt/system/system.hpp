@@ -1,3 +1,4 @@
+// A system of either form.
 #pragma once
 
 #include <cstddef>

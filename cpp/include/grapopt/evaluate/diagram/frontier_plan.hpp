@@ -8,7 +8,7 @@
 
 #include "grapopt/evaluate/diagram.hpp"
 #include "grapopt/evaluate/diagram/builder.hpp"
-#include "grapopt/system/network.hpp"
+#include "grapopt/system/terminals.hpp"
 
 namespace grapopt::detail {
 
@@ -33,7 +33,10 @@ struct Step {
 class FrontierPlan {
  public:
   FrontierPlan(const Network& network, const std::vector<std::size_t>& links)
-      : network_(network), ends_(network.nodes), placed_(network.components()) {
+      : network_(network),
+        terminals_(network),
+        ends_(network.nodes),
+        placed_(network.components()) {
     for (const std::size_t index : links) {
       const Link& link = network.links[index];
       directed_ = directed_ || link.directed;
@@ -102,12 +105,13 @@ class FrontierPlan {
     end.slot = free_slots_.back();
     free_slots_.pop_back();
     const auto slot = static_cast<std::uint32_t>(end.slot);
-    const bool terminal = node == network_.source || node == network_.sink;
-    if (terminal)
-      always({node == network_.source ? Action::mark_source : Action::mark_sink, slot, 0});
+    if (const Role role = terminals_.role(node); role != Role::transit) {
+      always({role == Role::source ? Action::mark_source : Action::mark_sink, slot, 0});
+    }
     if (network_.node_component(node) != kNone) {
       branch(network_.node_component(node));
-      steps_[steps_.size() - 2].push_back({terminal ? Action::fail : Action::kill, slot, 0});
+      const Action if_down = terminals_.is_essential(node) ? Action::fail : Action::kill;
+      steps_[steps_.size() - 2].push_back({if_down, slot, 0});
     }
     return slot;
   }
@@ -125,6 +129,7 @@ class FrontierPlan {
   }
 
   const Network& network_;
+  Terminals terminals_;
   std::vector<End> ends_;
   std::vector<bool> placed_;
   std::vector<std::size_t> free_slots_;

@@ -13,7 +13,7 @@
 
 #include "grapopt/core/random.hpp"
 #include "grapopt/core/stopping.hpp"
-#include "grapopt/system/network.hpp"
+#include "grapopt/system/terminals.hpp"
 
 namespace grapopt::detail {
 
@@ -25,8 +25,8 @@ struct LinkOrder {
 class LinkOrderSearch {
  public:
   explicit LinkOrderSearch(const Network& network)
-      : network_(network), arcs_(adjacency(network, Travel::either)) {
-    const std::vector<bool> useful = useful_links(network);
+      : network_(network), terminals_(network), arcs_(adjacency(network, Travel::either)) {
+    const std::vector<bool> useful = terminals_.useful_links(network);
     for (auto& arcs : arcs_) {
       const auto useless = [&](const Arc& arc) { return !useful[arc.link]; };
       arcs.erase(std::remove_if(arcs.begin(), arcs.end(), useless), arcs.end());
@@ -35,18 +35,19 @@ class LinkOrderSearch {
 
   /// Distinct orders of the useful links, the most promising first.
   std::vector<LinkOrder> best(std::size_t wanted, const Stop& stop) {
-    for (const std::size_t terminal : {network_.source, network_.sink}) {
-      consider(Layers(arcs_, terminal).order, wanted);
+    const std::vector<std::size_t> terminals = terminals_.all();
+    for (const std::size_t terminal : terminals) {
+      consider(Layers(arcs_, {terminal}).order, wanted);
       consider(greedy_order(terminal, 0), wanted);
     }
     // Further tries are worth a small share of the build that they may shorten.
-    const std::vector<std::size_t> nodes = Layers(arcs_, network_.source).order;
+    const std::vector<std::size_t> nodes = Layers(arcs_, terminals_.sources()).order;
     const std::size_t try_cost = 120 * (network_.links.size() + network_.nodes);
     for (std::size_t tries = 0;; ++tries) {
       const auto spent = static_cast<double>(tries * try_cost);
       if (spent >= std::min(orders_.front().expected_nodes, 3e7)) break;
       stop.check();
-      const std::size_t terminal = tries % 4 == 0 ? network_.source : network_.sink;
+      const std::size_t terminal = terminals[tries / 2 % terminals.size()];
       const std::size_t start = tries % 2 == 0 ? terminal : nodes[random_.below(nodes.size())];
       consider(greedy_order(start, random_.uniform(0, 2.5)), wanted);
     }
@@ -138,7 +139,7 @@ class LinkOrderSearch {
     for (const std::size_t link : links) {
       total += std::exp2(std::min(bits, 900.0));
       for (const std::size_t node : {network_.links[link].from, network_.links[link].to}) {
-        const bool terminal = node == network_.source || node == network_.sink;
+        const bool terminal = terminals_.role(node) != Role::transit;
         ceiling += taken[node] == 0 && terminal ? kBitsPerTerminal : -bits_after(taken[node]);
         if (++taken[node] < arcs_[node].size()) ceiling += bits_after(taken[node]);
         if (terminal && taken[node] == arcs_[node].size()) ceiling += kBitsPerTerminal;
@@ -149,6 +150,7 @@ class LinkOrderSearch {
   }
 
   const Network& network_;
+  Terminals terminals_;
   Adjacency arcs_;
   Random random_{1};
   std::vector<LinkOrder> orders_;

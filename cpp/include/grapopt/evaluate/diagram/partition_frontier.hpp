@@ -1,3 +1,4 @@
+// The state of a sweep over an undirected network with a narrow frontier.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The state of a sweep over a directed network, or one with a wide frontier.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The hash table in which a level's equal states meet.
 #pragma once
 
 #include <algorithm>

@@ -10,6 +10,7 @@
 
 #include "grapopt/core/simd.hpp"
 #include "grapopt/system/system.hpp"
+#include "grapopt/system/terminals.hpp"
 
 namespace grapopt::detail {
 
@@ -17,7 +18,10 @@ class SlicedSystem {
  public:
   explicit SlicedSystem(System system) : system_(std::move(system)) {
     if (const Network* network = system_.network()) {
-      order_links(*network);
+      const Terminals terminals(*network);
+      sources_ = terminals.sources();
+      sinks_ = terminals.sinks();
+      order_links(*network, terminals);
       cells_ = network->components() + network->nodes +
                (network->fails == Fails::links ? 0 : network->links.size());
       work_ = cells_ + network->links.size();
@@ -58,11 +62,11 @@ class SlicedSystem {
     return std::min(gate.needed, gate.inputs.size() - gate.needed + 1);
   }
 
-  // Outward from the source, one sweep settles nearly every lane.
-  void order_links(const Network& network) {
+  // Outward from the sources, one sweep settles nearly every lane.
+  void order_links(const Network& network, const Terminals& terminals) {
     const Adjacency arcs = adjacency(network, Travel::forward);
-    std::vector<bool> pending = useful_links(network);
-    for (const std::size_t node : Layers(arcs, network.source).order) {
+    std::vector<bool> pending = terminals.useful_links(network);
+    for (const std::size_t node : Layers(arcs, sources_).order) {
       for (const Arc& arc : arcs[node]) {
         if (!pending[arc.link]) continue;
         pending[arc.link] = false;
@@ -78,7 +82,7 @@ class SlicedSystem {
     const Block* usable = network.fails == Fails::links ? cells : join_nodes<Lanes>(network, cells);
     for (std::size_t node = 0; node < network.nodes; ++node)
       Lanes::filled(false).store(reached[node]);
-    Lanes::filled(true).store(reached[network.source]);
+    for (const std::size_t source : sources_) Lanes::filled(true).store(reached[source]);
     const auto unsettled = [&](auto first, const auto& last) {
       Lanes changed = Lanes::filled(false);
       for (; first != last; ++first) {
@@ -91,11 +95,18 @@ class SlicedSystem {
         (head | spread).store(reached[wire.to]);
         changed |= spread;
       }
-      return (changed & ~Lanes::load(reached[network.sink])).any();
+      return (changed & ~supplied<Lanes>(reached)).any();
     };
     while (unsettled(wires_.begin(), wires_.end()) && unsettled(wires_.rbegin(), wires_.rend())) {
     }
-    return Lanes::load(reached[network.sink]);
+    return supplied<Lanes>(reached);
+  }
+
+  template <class Lanes>
+  Lanes supplied(const Block* reached) const {
+    Lanes all = Lanes::filled(true);
+    for (const std::size_t sink : sinks_) all &= Lanes::load(reached[sink]);
+    return all;
   }
 
   /// A link is usable where it and both its ends work.
@@ -139,6 +150,8 @@ class SlicedSystem {
   }
 
   System system_;
+  std::vector<std::size_t> sources_;
+  std::vector<std::size_t> sinks_;
   std::vector<Wire> wires_;
   std::size_t cells_ = 0;
   std::size_t work_ = 0;

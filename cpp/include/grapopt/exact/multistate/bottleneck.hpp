@@ -1,3 +1,4 @@
+// The bound from the smallest capacity that the budget leaves room for.
 #pragma once
 
 #include <algorithm>
@@ -22,16 +23,18 @@ class Bottleneck {
   };
 
   /// Has no levels if no state is an interval.
-  Bottleneck(const CapacityTask& task, const std::vector<CapacityMenu*>& order, Measure measure)
-      : measure_(measure), peak_(task.model.peak()), slots_(task.resources.size()) {
-    if (!task.model.has_intervals() || peak_ < 1e-300) return;
-    for (double level = peak_ / 2; level < 32 * peak_; level *= 1.004) levels_.push_back(level);
+  Bottleneck(const CapacityQuestion& question, const std::vector<CapacityMenu*>& order,
+             Measure measure)
+      : measure_(measure), peak_(question.model.peak()), slots_(question.slots()) {
+    if (!question.model.has_intervals() || peak_ < 1e-300) return;
+    for (double level = peak_ / 2; level < kHighestLevel * peak_; level *= kLevelRatio)
+      levels_.push_back(level);
     needs_.assign((order.size() + 1) * slots_, std::vector<double>(levels_.size()));
     for (std::size_t depth = order.size(); depth-- > 0;) {
       for (std::size_t slot = 0; slot < slots_; ++slot) {
-        task.tracker.stop().check();
+        question.tracker().stop().check();
         std::vector<double>& needs = needs_[depth * slots_ + slot];
-        needs = own_needs(task, *order[depth], slot);
+        needs = own_needs(question, *order[depth], slot);
         for (std::size_t i = 0; i < needs.size(); ++i) {
           needs[i] += needs_[(depth + 1) * slots_ + slot][i];
         }
@@ -66,14 +69,17 @@ class Bottleneck {
   }
 
  private:
+  static constexpr double kHighestLevel = 32;  ///< In peak demands.
+  static constexpr double kLevelRatio = 1.004;
+
   [[nodiscard]] double capacity(const CapacityMix& mix) const {
     if (measure_ == Measure::installed) return mix.installed;
     return std::min(mix.installed, std::max(mix.expected, 2 * peak_));
   }
 
   /// By level: the least of a resource with which one subsystem exceeds it.
-  [[nodiscard]] std::vector<double> own_needs(const CapacityTask& task, const CapacityMenu& menu,
-                                              std::size_t slot) const {
+  [[nodiscard]] std::vector<double> own_needs(const CapacityQuestion& question,
+                                              const CapacityMenu& menu, std::size_t slot) const {
     std::vector<double> needs(levels_.size(), kInfinity);
     for (const CapacityMix& mix : menu.mixes()) {
       const auto past = std::lower_bound(levels_.begin(), levels_.end(), capacity(mix));
@@ -84,9 +90,9 @@ class Bottleneck {
     for (std::size_t i = needs.size() - 1; i-- > 0;) needs[i] = std::min(needs[i], needs[i + 1]);
     if (!menu.tail()) return needs;
     double rate = kInfinity;
-    for (const std::size_t option : task.model.options(menu.subsystem())) {
-      if (!task.delivers(option)) continue;
-      rate = std::min(rate, task.amount(option, slot) / task.model.part(option).capacity);
+    for (const std::size_t option : question.model.options(menu.subsystem())) {
+      if (!question.delivers(option)) continue;
+      rate = std::min(rate, question.amount(option, slot) / question.model.part(option).capacity);
     }
     for (std::size_t i = 0; i < needs.size(); ++i) {
       needs[i] = std::min(needs[i], std::max(menu.tail()->amounts[slot], rate * levels_[i]));
@@ -98,8 +104,8 @@ class Bottleneck {
   double peak_;
   std::size_t slots_;
   std::vector<double> levels_;
-  std::vector<std::vector<double>>
-      needs_;  ///< By depth and slot, for the subsystems from there on.
+  /// By depth and slot, for the subsystems from there on.
+  std::vector<std::vector<double>> needs_;
 };
 
 }  // namespace grapopt::detail

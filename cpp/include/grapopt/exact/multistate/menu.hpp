@@ -3,14 +3,14 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "grapopt/exact/multistate/profiler.hpp"
-#include "grapopt/exact/multistate/task.hpp"
+#include "grapopt/exact/multistate/question.hpp"
+#include "grapopt/exact/shared/pareto.hpp"
 
 namespace grapopt::detail {
 
@@ -31,32 +31,36 @@ class CapacityMenu {
  public:
   static constexpr std::size_t kMaxMixes = 30'000'000;
 
-  CapacityMenu(CapacityTask& task, std::size_t subsystem)
-      : task_(task),
+  CapacityMenu(CapacityQuestion& question, std::size_t subsystem)
+      : question_(question),
         subsystem_(subsystem),
-        profiler_(task.terms, subsystem, task.tracker.context().memory_limit) {
-    const std::vector<std::size_t>& options = task.model.options(subsystem);
-    CapacityMix perfect{{}, std::vector<double>(task.resources.size()), {}, 0, 0, true};
-    perfect.profile = task.terms.perfect(subsystem);
+        profiler_(question.terms, subsystem, question.tracker().context().memory_limit) {
+    const std::vector<std::size_t>& options = question.model.options(subsystem);
+    CapacityMix perfect{{}, std::vector<double>(question.slots()), {}, 0, 0, true};
+    perfect.profile = question.terms.perfect(subsystem);
+    // With intervals a profile does not tell all about a mix, so it cannot rule one out.
+    if (!question.model.has_intervals()) {
+      sieve_.emplace(1 + question.slots() + perfect.profile.size(), kNone);
+    }
     if (options.empty()) {
-      const CapacityGrid gate = task.problem.evaluator().gate(task.model.fixed(subsystem));
-      perfect.profile = task.terms.profile(subsystem, gate);
-      perfect.alone = task.terms.alone(subsystem, perfect.profile);
+      const CapacityGrid gate = question.problem.evaluator().gate(question.model.fixed(subsystem));
+      perfect.profile = question.terms.profile(subsystem, gate);
+      perfect.alone = question.terms.alone(subsystem, perfect.profile);
       mixes_.push_back(std::move(perfect));
-    } else if (task.allowed_unavailability() > 0 || can_be_certain()) {
+    } else if (question.max_failure() > 0 || can_be_certain()) {
       tail_ = std::move(perfect);
     }
     for (const std::size_t option : options) {
-      most_.push_back(task.most_useful(option));
+      most_.push_back(question.most_useful(option));
       prices_.push_back(price_of(option));
     }
     // Free parts need a price too, or no horizon would end the list.
     double dearest = 0;
     for (const double price : prices_) dearest = std::max(dearest, price);
-    follows_first_resource_ = task.minimizes() || task.resources.size() == 1;
+    follows_first_resource_ = question.minimizes() || question.slots() == 1;
     for (double& price : prices_) {
-      if (price > dearest / 1000) continue;
-      price = dearest > 0 ? dearest / 1000 : 1;
+      if (price > dearest * kLeastPriceShare) continue;
+      price = dearest > 0 ? dearest * kLeastPriceShare : 1;
       follows_first_resource_ = false;
     }
   }
@@ -90,9 +94,9 @@ class CapacityMenu {
   void extend(std::vector<double> room) {
     room_ = std::move(room);
     const double old_horizon = horizon_;
-    const std::size_t wanted = 2 * visited_ + 64;
+    const std::size_t wanted = 2 * visited_ + kFirstMixes;
     do {
-      horizon_ = std::max(horizon_ * 1.04, next_price_);
+      horizon_ = std::max(horizon_ * kHorizonGrowth, next_price_);
       listed_above_ = kInfinity;
       walk();
     } while (visited_ < wanted && next_price_ < kInfinity);
@@ -104,12 +108,16 @@ class CapacityMenu {
   }
 
  private:
+  static constexpr double kLeastPriceShare = 1e-3;  ///< Of the dearest option's.
+  static constexpr double kHorizonGrowth = 1.04;
+  static constexpr std::size_t kFirstMixes = 64;
+
   [[nodiscard]] double price_of(std::size_t option) const {
-    if (task_.minimizes()) return task_.amount(option, 0);
+    if (question_.minimizes()) return question_.amount(option, 0);
     double price = 0;
-    for (std::size_t slot = 0; slot < task_.resources.size(); ++slot) {
-      const double limit = task_.budget(slot);
-      if (limit > 0) price += std::min(task_.amount(option, slot) / limit, 2.0);
+    for (std::size_t slot = 0; slot < question_.slots(); ++slot) {
+      const double limit = question_.limits()[slot];
+      if (limit > 0) price += std::min(question_.amount(option, slot) / limit, 2.0);
     }
     return price;
   }
@@ -117,11 +125,12 @@ class CapacityMenu {
   /// Whether some mix never falls short.
   [[nodiscard]] bool can_be_certain() const {
     const auto sure = [](const PartStates& part) { return part.hit == 0 && part.down == 0; };
-    for (const std::size_t option : task_.model.options(subsystem_)) {
-      const std::vector<PartStates>& states = task_.model.states(option);
-      if (task_.delivers(option) && std::all_of(states.begin(), states.end(), sure)) return true;
+    for (const std::size_t option : question_.model.options(subsystem_)) {
+      const std::vector<PartStates>& states = question_.model.states(option);
+      if (question_.delivers(option) && std::all_of(states.begin(), states.end(), sure))
+        return true;
     }
-    return task_.model.peak() == 0;
+    return question_.model.peak() == 0;
   }
 
   void walk() {
@@ -136,16 +145,16 @@ class CapacityMenu {
 
   /// `depth` options are in the mix, all before `first`.
   void add_options_from(std::size_t first, std::size_t depth, double price) {
-    const std::size_t most_parts = task_.problem.catalogue().counts.max_per_subsystem;
+    const std::size_t most_parts = question_.problem.catalogue().counts.max_per_subsystem;
     std::vector<double>& amounts = amounts_[depth + 1];
     for (std::size_t place = first; place < prices_.size(); ++place) {
-      const std::size_t option = task_.model.options(subsystem_)[place];
+      const std::size_t option = question_.model.options(subsystem_)[place];
       while (counts_[place] < most_[place] && profiler_.parts() < most_parts) {
         const double count = counts_[place] + 1;
         for (std::size_t slot = 0; slot < amounts.size(); ++slot) {
-          amounts[slot] = amounts_[depth][slot] + count * task_.amount(option, slot);
+          amounts[slot] = amounts_[depth][slot] + count * question_.amount(option, slot);
         }
-        if (!at_most(amounts, room_)) break;
+        if (!fits(amounts.data(), room_)) break;
         const double total = price + count * prices_[place];
         if (total > horizon_) {
           leave_to_tail(total, amounts);
@@ -172,45 +181,36 @@ class CapacityMenu {
     if (++visited_ > kMaxMixes) {
       throw LimitError(text("a proof would need more than ", kMaxMixes, " mixes of one subsystem"));
     }
-    if (visited_ % 1024 == 0) task_.tracker.stop().check();
+    if (visited_ % 1024 == 0) question_.tracker().stop().check();
     if (price <= listed_above_) return;
-    if (profiler_.parts() < task_.problem.catalogue().counts.min_per_subsystem) return;
-    const double allowed = task_.allowed_unavailability();
-    if (task_.model.time_above(profiler_.capacity()) > allowed) return;
-    task_.tracker.count(1);
-    const ShortfallProfile& profile = profiler_.profile(task_.tracker.stop());
-    const double alone = task_.terms.alone(subsystem_, profile);
-    if (alone > allowed || is_dominated(amounts, profile, alone, sorted_)) return;
-    mixes_.push_back({counts_, amounts, profile, alone, price, !task_.model.has_intervals(),
+    if (profiler_.parts() < question_.problem.catalogue().counts.min_per_subsystem) return;
+    const double allowed = question_.max_failure();
+    if (question_.model.time_above(profiler_.capacity()) > allowed) return;
+    question_.tracker().count(1);
+    const ShortfallProfile& profile = profiler_.profile(question_.tracker().stop());
+    const double alone = question_.terms.alone(subsystem_, profile);
+    if (alone > allowed || (sieve_ && sieve_->dominates(criteria(amounts, profile, alone)))) return;
+    mixes_.push_back({counts_, amounts, profile, alone, price, !question_.model.has_intervals(),
                       profiler_.capacity(), profiler_.expected()});
-    task_.menu_bytes += bytes_each();
-    if (task_.menu_bytes > task_.tracker.context().memory_limit) {
+    question_.menu_bytes += bytes_each();
+    if (question_.menu_bytes > question_.tracker().context().memory_limit) {
       throw LimitError("the mixes that a proof would need are past memory_limit");
     }
   }
 
   [[nodiscard]] std::size_t bytes_each() const {
     const CapacityMix& mix = mixes_.front();
-    return 2 * sizeof(mix) + 4 * mix.counts.size() + 8 * (mix.amounts.size() + mix.profile.size());
+    const std::size_t numbers = (mix.amounts.size() + mix.profile.size()) * (sieve_ ? 2 : 1);
+    return 2 * sizeof(mix) + sizeof(mix.counts[0]) * mix.counts.size() + sizeof(double) * numbers;
   }
 
-  static bool at_most(const std::vector<double>& a, const std::vector<double>& b) {
-    return std::equal(a.begin(), a.end(), b.begin(), std::less_equal<>());
-  }
-
-  // With intervals a profile does not tell all about a mix, so it cannot rule one out.
-  [[nodiscard]] bool is_dominated(const std::vector<double>& amounts,
-                                  const ShortfallProfile& profile, double alone,
-                                  std::size_t among) const {
-    if (task_.model.has_intervals()) return false;
-    while (among-- > 0) {
-      const CapacityMix& rival = mixes_[among];
-      if (rival.alone <= alone && at_most(rival.amounts, amounts) &&
-          at_most(rival.profile, profile)) {
-        return true;
-      }
-    }
-    return false;
+  /// What must be no worse in a mix that dominates. The first differs most often.
+  const double* criteria(const std::vector<double>& amounts, const ShortfallProfile& profile,
+                         double alone) {
+    criteria_.assign(1, alone);
+    criteria_.insert(criteria_.end(), amounts.begin(), amounts.end());
+    criteria_.insert(criteria_.end(), profile.begin(), profile.end());
+    return criteria_.data();
   }
 
   void sort_from(std::size_t first) {
@@ -218,27 +218,28 @@ class CapacityMenu {
                      [](const CapacityMix& a, const CapacityMix& b) {
                        return std::tie(a.price, a.alone) < std::tie(b.price, b.alone);
                      });
-    sorted_ = first;
+    std::size_t kept = first;
     for (std::size_t i = first; i < mixes_.size(); ++i) {
-      if (i % 256 == 0) task_.tracker.stop().check();
+      if (i % 256 == 0) question_.tracker().stop().check();
       CapacityMix& mix = mixes_[i];
-      if (is_dominated(mix.amounts, mix.profile, mix.alone, sorted_)) {
-        task_.menu_bytes -= bytes_each();
+      if (sieve_ && !sieve_->admit(criteria(mix.amounts, mix.profile, mix.alone))) {
+        question_.menu_bytes -= bytes_each();
       } else {
-        std::swap(mixes_[sorted_++], mix);
+        std::swap(mixes_[kept++], mix);
       }
     }
-    mixes_.resize(sorted_);
+    mixes_.resize(kept);
   }
 
-  CapacityTask& task_;
+  CapacityQuestion& question_;
   std::size_t subsystem_;
   MixProfiler profiler_;
   std::vector<std::size_t> most_;
   std::vector<double> prices_;
   bool follows_first_resource_ = false;
   std::vector<CapacityMix> mixes_;
-  std::size_t sorted_ = 0;
+  std::optional<ParetoSieve> sieve_;
+  std::vector<double> criteria_;
   std::optional<CapacityMix> tail_;
   double horizon_ = -1;
   double next_price_ = 0;    ///< The least past the horizon.

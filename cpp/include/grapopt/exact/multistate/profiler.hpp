@@ -1,3 +1,4 @@
+// Cheap shortfall profiles for the mixes that a menu walks through.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The outer loop of the multi-state prover; docs/proofs/multistate.md has the mathematics.
 #pragma once
 
 #include <algorithm>
@@ -18,24 +19,24 @@ class CapacityProver {
   /// The search takes a stack frame for each.
   static constexpr std::size_t kMaxSubsystems = 2000;
 
-  CapacityProver(MultistateProblem& problem, Tracker& tracker) : task_(problem, tracker) {}
+  CapacityProver(MultistateProblem& problem, Tracker& tracker) : question_(problem, tracker) {}
 
   /// Ends with the best design in the tracker, or none if none is feasible.
   void prove() {
-    Tracker& tracker = task_.tracker;
+    Tracker& tracker = question_.tracker();
     tracker.raise_bound(0);
     require_few_parts();
-    if (!task_.minimizes() && settled_by_fullest_design()) return;
-    CapacityStart start(task_);
+    if (!question_.minimizes() && settled_by_fullest_design()) return;
+    CapacityStart start(question_);
     start.offer_designs(menus_);
-    if (task_.minimizes() && !tracker.has_best() && settled_by_fullest_design()) return;
-    if (tracker.best_loss() == 0 || !open_menus()) return;
-    tracker.raise_bound(CapacityPass(task_, search_order(), kInfinity).root_bound());
+    if (question_.minimizes() && !tracker.has_best() && settled_by_fullest_design()) return;
+    if (question_.closed() || !open_menus()) return;
+    tracker.raise_bound(CapacityPass(question_, search_order(), kInfinity).root_bound());
     start.offer_designs(menus_);
-    double step = task_.minimizes() ? 0.002 : 0.02;
+    double step = question_.minimizes() ? kFirstCostStep : kFirstFailureStep;
     while (tracker.bound() < tracker.best_loss()) {
       const double cutoff = next_cutoff(step);
-      CapacityPass pass(task_, search_order(), cutoff);
+      CapacityPass pass(question_, search_order(), cutoff);
       tracker.raise_bound(pass.root_bound());
       const std::vector<CapacityMenu*> too_short = pass.run();
       for (CapacityMenu* menu : too_short) {
@@ -43,25 +44,32 @@ class CapacityProver {
       }
       if (!too_short.empty()) continue;
       tracker.raise_bound(cutoff);
-      step *= 1.4;
+      step *= kStepGrowth;
     }
   }
 
  private:
+  /// From the bound to the cutoff, in logarithms.
+  static constexpr double kFirstCostStep = 0.002;
+  static constexpr double kFirstFailureStep = 0.02;
+  static constexpr double kStepGrowth = 1.4;
+  /// A menu grows at first until it has a mix that is good enough, or has tried so many.
+  static constexpr std::size_t kOpeningMixes = 2000;
+
   /// Refuses at once a demand that only a vast number of parts could carry.
   void require_few_parts() const {
     constexpr std::size_t kMost = MixProfiler::kMaxParts;
-    if (task_.problem.catalogue().counts.max_per_subsystem <= kMost) return;
+    if (question_.problem.catalogue().counts.max_per_subsystem <= kMost) return;
     const auto is_short = [&](double capacity) {
-      return task_.model.time_above(capacity) > task_.allowed_unavailability();
+      return question_.model.time_above(capacity) > question_.max_failure();
     };
-    for (std::size_t i = 0; i < task_.model.subsystems(); ++i) {
+    for (std::size_t i = 0; i < question_.model.subsystems(); ++i) {
       double largest = 0;
       double allowed = 0;
-      for (const std::size_t option : task_.model.options(i)) {
-        const double capacity = task_.model.part(option).capacity;
+      for (const std::size_t option : question_.model.options(i)) {
+        const double capacity = question_.model.part(option).capacity;
         largest = std::max(largest, capacity);
-        allowed += capacity * static_cast<double>(task_.most_useful(option));
+        allowed += capacity * static_cast<double>(question_.most_useful(option));
       }
       if (is_short(largest * kMost) && !is_short(allowed)) {
         throw TooManyStates(text("too many states: the demand takes more than ", kMost,
@@ -72,14 +80,14 @@ class CapacityProver {
 
   /// More parts never lower availability, so nothing beats the most of every option.
   bool settled_by_fullest_design() {
-    Point point(task_.problem.space().size());
+    Point point(question_.problem.space().size());
     for (std::size_t option = 0; option < point.size(); ++option) {
-      if (task_.most_useful(option) > Allocation::kMaxCount) return false;
-      point[option] = static_cast<double>(task_.most_useful(option));
+      if (question_.most_useful(option) > Allocation::kMaxCount) return false;
+      point[option] = static_cast<double>(question_.most_useful(option));
     }
-    if (!task_.problem.score_with(point, {1, 0}).feasible()) return false;
+    if (!question_.problem.score_with(point, {1, 0}).feasible()) return false;
     try {
-      return !task_.offer(point).feasible() || !task_.minimizes();
+      return !question_.evaluate(point).feasible() || !question_.minimizes();
     } catch (const LimitError&) {
       return false;  // Too many states; the search may get by with smaller designs.
     }
@@ -87,19 +95,19 @@ class CapacityProver {
 
   /// False if a subsystem has no mix that a better design could use.
   bool open_menus() {
-    const std::size_t size = task_.model.subsystems();
+    const std::size_t size = question_.model.subsystems();
     if (size > kMaxSubsystems) {
       throw LimitError(text(size, " subsystems are past a proof's limit of ", kMaxSubsystems));
     }
     menus_.reserve(size);
-    least_.assign(size, std::vector<double>(task_.resources.size()));
-    for (std::size_t i = 0; i < size; ++i) menus_.emplace_back(task_, i);
-    const double small = task_.allowed_unavailability() / static_cast<double>(8 * size);
+    least_.assign(size, std::vector<double>(question_.slots()));
+    for (std::size_t i = 0; i < size; ++i) menus_.emplace_back(question_, i);
+    const double small = question_.max_failure() / static_cast<double>(8 * size);
     const auto is_good = [small](const CapacityMix& mix) { return mix.alone <= small; };
     for (CapacityMenu& menu : menus_) {
       const std::vector<CapacityMix>& mixes = menu.mixes();
       if (mixes.empty() && !menu.tail()) return false;
-      while (menu.tail() && menu.visited() < 2000 &&
+      while (menu.tail() && menu.visited() < kOpeningMixes &&
              std::none_of(mixes.begin(), mixes.end(), is_good)) {
         if (!extend(menu)) return false;
       }
@@ -109,9 +117,9 @@ class CapacityProver {
 
   /// False if it is left with no entry.
   bool extend(CapacityMenu& menu) {
-    std::vector<double> room(task_.resources.size());
+    std::vector<double> room(question_.slots());
     for (std::size_t slot = 0; slot < room.size(); ++slot) {
-      room[slot] = task_.budget(slot);
+      room[slot] = question_.limits()[slot];
       for (std::size_t i = 0; i < menus_.size(); ++i) {
         if (i != menu.subsystem()) room[slot] -= least_[i][slot];
       }
@@ -126,14 +134,14 @@ class CapacityProver {
   /// Dear subsystems first: they leave few choices, and their capacity caps the others'.
   std::vector<CapacityMenu*> search_order() {
     const auto price = [&](std::size_t i) {
-      if (task_.model.options(i).empty()) return kInfinity;
-      return task_.resources.empty() ? 0 : least_[i][0];
+      if (question_.model.options(i).empty()) return kInfinity;
+      return question_.slots() == 0 ? 0 : least_[i][0];
     };
-    std::vector<std::size_t> order = task_.model.series_order();
-    const std::size_t open = std::max<std::size_t>(task_.model.open_causes(order), 4);
+    std::vector<std::size_t> order = question_.model.series_order();
+    const std::size_t open = std::max<std::size_t>(question_.model.open_causes(order), 4);
     std::stable_sort(order.begin(), order.end(),
                      [&](std::size_t a, std::size_t b) { return price(a) > price(b); });
-    if (task_.model.open_causes(order) > open) order = task_.model.series_order();
+    if (question_.model.open_causes(order) > open) order = question_.model.series_order();
     std::vector<CapacityMenu*> menus;
     for (const std::size_t i : order) menus.push_back(&menus_[i]);
     return menus;
@@ -141,13 +149,14 @@ class CapacityProver {
 
   /// Infinite once it would rule out nothing.
   [[nodiscard]] double next_cutoff(double step) const {
-    double highest = task_.minimizes() ? 0 : 1;
-    for (const CapacityMenu& menu : menus_) highest += task_.minimizes() ? menu.span(0).upper : 0;
-    const double cutoff = task_.tracker.bound() * std::exp(step);
-    return cutoff > task_.tracker.bound() && cutoff < highest ? cutoff : kInfinity;
+    double highest = question_.minimizes() ? 0 : 1;
+    for (const CapacityMenu& menu : menus_)
+      highest += question_.minimizes() ? menu.span(0).upper : 0;
+    const double cutoff = question_.tracker().bound() * std::exp(step);
+    return cutoff > question_.tracker().bound() && cutoff < highest ? cutoff : kInfinity;
   }
 
-  CapacityTask task_;
+  CapacityQuestion question_;
   std::vector<CapacityMenu> menus_;
   std::vector<std::vector<double>> least_;  ///< By subsystem and slot.
 };

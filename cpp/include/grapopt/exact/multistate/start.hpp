@@ -18,14 +18,16 @@ namespace grapopt::detail {
 /// and tries its solutions for a range of budgets.
 class CapacityStart {
  public:
-  explicit CapacityStart(CapacityTask& task) : task_(task), plain_(task.model.subsystems()) {
-    const std::vector<Variable>& ranges = task.problem.space().variables;
-    for (std::size_t option = 0; task.model.has_intervals() && option < ranges.size(); ++option) {
-      const double capacity = ranges[option].upper * task.model.part(option).capacity;
-      reach_ = std::max(reach_, std::min(capacity, 16 * task.model.peak()));
+  explicit CapacityStart(CapacityQuestion& question)
+      : question_(question), plain_(question.model.subsystems()) {
+    const std::vector<Variable>& ranges = question.problem.space().variables;
+    for (std::size_t option = 0; question.model.has_intervals() && option < ranges.size();
+         ++option) {
+      const double capacity = ranges[option].upper * question.model.part(option).capacity;
+      reach_ = std::max(reach_, std::min(capacity, kMostCapacity * question.model.peak()));
     }
     for (std::size_t i = 0; i < plain_.size(); ++i) {
-      for (std::size_t first = 0; first < task.model.options(i).size(); ++first) {
+      for (std::size_t first = 0; first < question.model.options(i).size(); ++first) {
         add_plain_mixes(i, first);
       }
     }
@@ -36,34 +38,48 @@ class CapacityStart {
     offer_above(0, menus);
     // Where hits matter, so does the smallest subsystem: its own availability does not show that.
     std::size_t misses = 0;
-    for (double least = 1.3 * task_.model.peak(); least < reach_ && misses < 3; least *= 1.15) {
-      const double before = task_.tracker.best_loss();
+    for (double least = kFirstCapacity * question_.model.peak();
+         least < reach_ && misses < kMaxMisses; least *= kCapacityGrowth) {
+      const double before = question_.tracker().best_loss();
       offer_above(least, menus);
-      const bool missed = task_.tracker.has_best() && task_.tracker.best_loss() == before;
+      const bool missed =
+          question_.tracker().has_best() && question_.tracker().best_loss() == before;
       misses = missed && least > best_bottleneck() ? misses + 1 : 0;
     }
   }
 
  private:
+  /// The capacities that every subsystem is asked to have in turn, in peak demands.
+  static constexpr double kFirstCapacity = 1.3;
+  static constexpr double kCapacityGrowth = 1.15;
+  static constexpr double kMostCapacity = 16;
+  static constexpr std::size_t kMaxMisses = 3;
+  static constexpr std::size_t kCellsPerSubsystem = 512;
+  static constexpr std::size_t kMaxBytes = std::size_t{1} << 26;
+  /// The sum is only a guide, so this many budgets below the one that bisection finds are tried
+  /// too.
+  static constexpr std::size_t kNeighbours = 24;
+
   /// Of mixes that have at least this capacity.
   void offer_above(double least, const std::vector<CapacityMenu>& menus) {
     for (const double limit_weight : {0.0, 0.3, 1.0, 3.0, 30.0}) {
       if (!gather(menus, limit_weight, least)) return;
-      pack();
+      solve_knapsack();
       hit_limit_ = false;
       bisect();
-      if (refusal_ && !task_.tracker.has_best()) std::rethrow_exception(refusal_);
-      if (task_.resources.size() < 2 || (task_.minimizes() && !hit_limit_)) return;
+      if (refusal_ && !question_.tracker().has_best()) std::rethrow_exception(refusal_);
+      if (question_.slots() < 2 || (question_.minimizes() && !hit_limit_)) return;
     }
   }
 
   /// The least capacity of a subsystem in the best design so far.
   [[nodiscard]] double best_bottleneck() const {
     double least = kInfinity;
-    for (const auto& options : task_.problem.space().groups) {
+    for (const auto& options : question_.problem.space().groups) {
       double capacity = 0;
       for (const std::size_t option : options) {
-        capacity += task_.tracker.best_point()[option] * task_.model.part(option).capacity;
+        capacity +=
+            question_.tracker().best_point()[option] * question_.model.part(option).capacity;
       }
       least = std::min(least, capacity);
     }
@@ -77,26 +93,26 @@ class CapacityStart {
 
   /// Ever more parts of one option, and of the next ones once it is at its limit.
   void add_plain_mixes(std::size_t subsystem, std::size_t first) {
-    const std::vector<std::size_t>& options = task_.model.options(subsystem);
-    const Counts& counts = task_.problem.catalogue().counts;
-    MixProfiler profiler(task_.terms, subsystem, task_.tracker.context().memory_limit);
+    const std::vector<std::size_t>& options = question_.model.options(subsystem);
+    const Counts& counts = question_.problem.catalogue().counts;
+    MixProfiler profiler(question_.terms, subsystem, question_.tracker().context().memory_limit);
     CapacityMix mix;
     mix.counts.resize(options.size());
-    mix.amounts.resize(task_.resources.size());
+    mix.amounts.resize(question_.slots());
     const std::size_t most_parts = std::min(counts.max_per_subsystem, MixProfiler::kMaxParts);
     for (std::size_t place = first, used = 0;;) {
-      const double unmet = task_.model.time_above(profiler.capacity());
-      if (profiler.parts() >= counts.min_per_subsystem && unmet <= task_.allowed_unavailability()) {
-        task_.tracker.count(1);
-        mix.alone = task_.terms.alone(subsystem, profiler.profile(task_.tracker.stop()));
+      const double unmet = question_.model.time_above(profiler.capacity());
+      if (profiler.parts() >= counts.min_per_subsystem && unmet <= question_.max_failure()) {
+        question_.tracker().count(1);
+        mix.alone = question_.terms.alone(subsystem, profiler.profile(question_.tracker().stop()));
         mix.installed = profiler.capacity();
-        if (mix.alone <= task_.allowed_unavailability()) plain_[subsystem].push_back(mix);
-        const double enough = task_.problem.space().variables[options[place]].upper;
-        const bool can_grow = mix.counts[place] < task_.most_useful(options[place]);
+        if (mix.alone <= question_.max_failure()) plain_[subsystem].push_back(mix);
+        const double enough = question_.problem.space().variables[options[place]].upper;
+        const bool can_grow = mix.counts[place] < question_.most_useful(options[place]);
         const bool is_ample = mix.alone == 0 || (can_grow && mix.counts[place] >= enough);
         if (is_ample && mix.installed >= reach_) return;
       }
-      while (mix.counts[place] >= task_.most_useful(options[place])) {
+      while (mix.counts[place] >= question_.most_useful(options[place])) {
         if (++used == options.size()) return;
         place = (place + 1) % options.size();
       }
@@ -104,8 +120,8 @@ class CapacityStart {
       profiler.push(place);
       ++mix.counts[place];
       for (std::size_t slot = 0; slot < mix.amounts.size(); ++slot) {
-        mix.amounts[slot] += task_.amount(options[place], slot);
-        if (mix.amounts[slot] > task_.budget(slot)) return;
+        mix.amounts[slot] += question_.amount(options[place], slot);
+        if (mix.amounts[slot] > question_.limits()[slot]) return;
       }
     }
   }
@@ -113,16 +129,16 @@ class CapacityStart {
   /// Keeps each subsystem's best mixes for their price, in which the first resource counts once
   /// and each other one `limit_weight` times. False if a subsystem has none.
   bool gather(const std::vector<CapacityMenu>& menus, double limit_weight, double least) {
-    std::vector<double> rates(task_.resources.size());
+    std::vector<double> rates(question_.slots());
     for (std::size_t slot = 0; slot < rates.size(); ++slot) {
       double total = 0;
-      for (std::size_t option = 0; option < task_.problem.space().size(); ++option) {
-        total += task_.amount(option, slot);
+      for (std::size_t option = 0; option < question_.problem.space().size(); ++option) {
+        total += question_.amount(option, slot);
       }
       rates[slot] = total > 0 ? (slot == 0 ? 1 : limit_weight) / total : 0;
     }
     // Past this, more availability in one subsystem is not worth a look.
-    const double negligible = task_.minimizes() ? 1e-4 * task_.allowed_unavailability() : 0;
+    const double negligible = question_.minimizes() ? 1e-4 * question_.max_failure() : 0;
     choices_.assign(plain_.size(), {});
     for (std::size_t i = 0; i < plain_.size(); ++i) {
       std::vector<Choice> all;
@@ -140,7 +156,7 @@ class CapacityStart {
         const double reached = choices_[i].empty() ? kInfinity : choices_[i].back().mix->alone;
         if (reached > negligible && choice.mix->alone < reached) choices_[i].push_back(choice);
       }
-      if (choices_[i].empty() && !task_.model.options(i).empty()) return false;
+      if (choices_[i].empty() && !question_.model.options(i).empty()) return false;
     }
     return true;
   }
@@ -150,15 +166,15 @@ class CapacityStart {
     return static_cast<std::size_t>(std::round(extra / width_));
   }
 
-  void pack() {
+  void solve_knapsack() {
     double span = 0;
     for (const auto& choices : choices_) {
       if (!choices.empty()) span += choices.back().price - choices.front().price;
     }
     const std::size_t size = choices_.size();
     const std::size_t fitting =
-        std::min<std::size_t>(task_.tracker.context().memory_limit, 1U << 26);
-    cells_ = std::clamp<std::size_t>(fitting / 4 / size, 2, 512 * size);
+        std::min<std::size_t>(question_.tracker().context().memory_limit, kMaxBytes);
+    cells_ = std::clamp<std::size_t>(fitting / 4 / size, 2, kCellsPerSubsystem * size);
     width_ = std::max(span / static_cast<double>(cells_ - 1), 1e-300);
     picks_.assign(size * cells_, 0);
     std::vector<double> sums(cells_);
@@ -167,7 +183,7 @@ class CapacityStart {
       if (choices_[i].empty()) continue;
       next.assign(cells_, kInfinity);
       for (std::uint32_t choice = 0; choice < choices_[i].size(); ++choice) {
-        task_.tracker.stop().check();
+        question_.tracker().stop().check();
         const std::size_t own = cells_of(i, choice);
         for (std::size_t cell = own; cell < cells_; ++cell) {
           const double sum = sums[cell - own] + choices_[i][choice].mix->alone;
@@ -191,34 +207,35 @@ class CapacityStart {
         low = cell + 1;
       }
     }
-    for (std::size_t cell = low - std::min<std::size_t>(low, 24); cell <= low; ++cell) {
+    for (std::size_t cell = low - std::min<std::size_t>(low, kNeighbours); cell <= low; ++cell) {
       offer_is_enough(cell);
     }
   }
 
   /// Whether a larger budget would be no better.
   bool offer_is_enough(std::size_t cell) {
-    Point point(task_.problem.space().size());
+    Point point(question_.problem.space().size());
     for (std::size_t i = choices_.size(); i-- > 0;) {
       if (choices_[i].empty()) continue;
       const std::size_t choice = picks_[i * cells_ + cell];
       cell -= cells_of(i, choice);
       const auto& counts = choices_[i][choice].mix->counts;
-      for (std::size_t k = 0; k < counts.size(); ++k) point[task_.model.options(i)[k]] = counts[k];
+      for (std::size_t k = 0; k < counts.size(); ++k)
+        point[question_.model.options(i)[k]] = counts[k];
     }
-    if (!task_.problem.score_with(point, {1, 0}).feasible()) {
+    if (!question_.problem.score_with(point, {1, 0}).feasible()) {
       hit_limit_ = true;
       return true;
     }
     try {
-      return task_.offer(point).feasible() && task_.minimizes();
+      return question_.evaluate(point).feasible() && question_.minimizes();
     } catch (const TooManyStates&) {
       refusal_ = std::current_exception();
       return true;  // A smaller design may do.
     }
   }
 
-  CapacityTask& task_;
+  CapacityQuestion& question_;
   std::vector<std::vector<CapacityMix>> plain_;
   std::vector<std::vector<Choice>> choices_;
   std::vector<std::uint32_t> picks_;

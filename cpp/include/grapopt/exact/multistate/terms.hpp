@@ -1,14 +1,7 @@
-// The terms in which the multi-state prover bounds unavailability.
-//
-// A state's shortfall never rises with either of its bounds, so a series falls short by at least
-// the most that any of its subsystems does. Given the causes that occur, subsystems are
-// independent. So for each scenario of causes, demand level and threshold of shortfall there is a
-// plain series system, and the weighted sum of their unreliabilities bounds the unavailability.
-// Without interval states one threshold is enough, and the sum is exact.
-//
-// That sum misses how one subsystem's upper bound deepens the shortfall of another. So each
-// scenario has a second set of terms, one for each of some floors that the lower bound may sink to,
-// weighted by the upper bound of the subsystems already chosen. The larger of the two sums counts.
+// The terms in which the multi-state prover bounds unavailability. A term is an event, in one
+// scenario of causes, that befalls a series as soon as it befalls one subsystem: the shortfall at a
+// demand level reaches a threshold, or the lower bound sinks to a floor. docs/proofs/multistate.md
+// shows why their weighted probabilities are a bound.
 #pragma once
 
 #include <algorithm>
@@ -32,23 +25,15 @@ class ShortfallTerms {
     pick_scenarios();
     const std::size_t levels = model.demand().size();
     if (model.has_intervals()) {
-      thresholds_ = std::clamp<std::size_t>(256 / (levels * scenarios_.size()), 2, 8);
+      thresholds_ = std::clamp(kThresholdTerms / (levels * scenarios_.size()), kFewestThresholds,
+                               kMostThresholds);
     }
     first_floor_ = levels * thresholds_;
     floors_ = model.has_intervals() && model.peak() > 0 ? kFloors : 0;
     block_ = first_floor_ + floors_;
-    views_.resize(model.subsystems());
-    for (std::size_t i = 0; i < views_.size(); ++i) {
-      View& view = views_[i];
-      for (const auto& [chance, occurring] : scenarios_) {
-        const std::size_t layer = subset_index(occurring, model.causes_of(i));
-        const auto place = static_cast<std::size_t>(
-            std::find(view.layers.begin(), view.layers.end(), layer) - view.layers.begin());
-        if (place == view.layers.size()) view.layers.push_back(layer);
-        view.starts.push_back(place * block_);
-      }
-    }
-    headroom(CapacityGrid{{model.peak()}, {kInfinity}, 0, {1}}, weights_);
+    for (std::size_t i = 0; i < model.subsystems(); ++i) views_.push_back(view_of(i));
+    const CapacityGrid perfect_series{{model.peak()}, {kInfinity}, 0, {1}};
+    weigh(perfect_series, weights_);
   }
 
   [[nodiscard]] const CapacityModel& model() const { return model_; }
@@ -76,21 +61,23 @@ class ShortfallTerms {
     return sum;
   }
 
-  /// At least how much the unavailability rises when a series with this headroom is joined by the
+  /// At least how much the unavailability rises when a series with these weights is joined by the
   /// subsystem, and by others that reach each term with the probabilities `rest`.
-  [[nodiscard]] double rise(const std::vector<double>& headroom, std::size_t subsystem,
+  [[nodiscard]] double rise(const std::vector<double>& weights, std::size_t subsystem,
                             const ShortfallProfile& profile, const double* rest) const {
     double total = 0;
-    const double* room = headroom.data();
+    const double* weight = weights.data();
     for (const std::size_t start : views_[subsystem].starts) {
       const double* own = &profile[start];
-      const auto sum = [&](std::size_t k, std::size_t end) {
-        double terms = 0;
-        for (; k < end; ++k) terms += room[k] * (own[k] + (1 - own[k]) * rest[k]);
-        return terms;
+      const auto weighted_sum = [&](std::size_t k, std::size_t end) {
+        double sum = 0;
+        for (; k < end; ++k) sum += weight[k] * (own[k] + (1 - own[k]) * rest[k]);
+        return sum;
       };
-      total += std::max(sum(0, first_floor_), sum(first_floor_, block_));
-      room += block_;
+      const double by_thresholds = weighted_sum(0, first_floor_);
+      const double by_floors = weighted_sum(first_floor_, block_);
+      total += std::max(by_thresholds, by_floors);
+      weight += block_;
       rest += block_;
     }
     return total;
@@ -103,22 +90,8 @@ class ShortfallTerms {
 
   /// Writes one block of a profile.
   void profile_layer(const CapacityGrid& grid, std::size_t layer, double* block) const {
-    std::fill(block, block + block_, 0);
-    for_each_shortfall(grid, layer, [&](std::size_t level, double scaled, double p) {
-      const auto reached = static_cast<std::size_t>(scaled);
-      if (reached > 0) block[level * thresholds_ + reached - 1] += p;
-    });
-    for (std::size_t k = first_floor_; k-- > 0;) {
-      if (k % thresholds_ != 0) block[k - 1] += block[k];
-    }
-    double sunk = 0;
-    for (std::size_t k = 0, low = 0; k < floors_; ++k) {
-      for (; low < grid.lows.size() && grid.lows[low] <= floor(k); ++low) {
-        sunk =
-            std::accumulate(grid.row(layer, low), grid.row(layer, low) + grid.highs.size(), sunk);
-      }
-      block[first_floor_ + k] = sunk;
-    }
+    threshold_chances(grid, layer, block);
+    floor_chances(grid, layer, block + first_floor_);
   }
 
   [[nodiscard]] ShortfallProfile profile(std::size_t subsystem, const CapacityGrid& grid) const {
@@ -129,50 +102,77 @@ class ShortfallTerms {
     return result;
   }
 
-  /// What a series of subsystems still has to lose: the unavailability rises by at least this much
-  /// for each unit of probability that the other subsystems reach a term's threshold.
-  void headroom(const CapacityGrid& grid, std::vector<double>& result) const {
-    result.assign(size(), 0);
-    std::vector<std::size_t> seen;
+  /// Each term's weight, given a series of subsystems: the unavailability rises by at least this
+  /// much for each unit of probability that the term befalls the other subsystems.
+  void weigh(const CapacityGrid& grid, std::vector<double>& weights) const {
+    weights.assign(size(), 0);
+    std::vector<std::size_t> layers;
     for (std::size_t s = 0; s < scenarios_.size(); ++s) {
-      const std::size_t layer = subset_index(scenarios_[s].second, grid.causes);
-      const auto twin =
-          static_cast<std::size_t>(std::find(seen.begin(), seen.end(), layer) - seen.begin());
-      seen.push_back(layer);
-      if (twin < s) {
-        std::copy_n(&result[twin * block_], block_, &result[s * block_]);
+      const std::size_t layer = subset_index(scenarios_[s].occurring, grid.causes);
+      double* block = &weights[s * block_];
+      if (const std::size_t first = place_of(layer, layers); first < s) {
+        std::copy_n(&weights[first * block_], block_, block);
       } else {
-        threshold_headroom(grid, layer, &result[s * block_]);
-        if (floors_ != 0) floor_headroom(grid, layer, &result[s * block_ + first_floor_]);
+        threshold_weights(grid, layer, block);
+        if (floors_ != 0) floor_weights(grid, layer, block + first_floor_);
       }
+      layers.push_back(layer);
     }
     for (std::size_t s = 0; s < scenarios_.size(); ++s) {
-      for (std::size_t k = 0; k < block_; ++k) result[s * block_ + k] *= scenarios_[s].first;
+      for (std::size_t k = 0; k < block_; ++k) weights[s * block_ + k] *= scenarios_[s].chance;
     }
   }
 
  private:
   /// Leaving out the less likely ones only weakens the bound.
   static constexpr std::size_t kMaxScenarios = 32;
+  /// What all scenarios and demand levels share, within the two limits below.
+  static constexpr std::size_t kThresholdTerms = 256;
+  static constexpr std::size_t kFewestThresholds = 2;
+  static constexpr std::size_t kMostThresholds = 8;
   static constexpr std::size_t kFloors = 32;
 
+  struct Scenario {
+    double chance;
+    CauseSet occurring;
+  };
+
+  /// The scenarios as one subsystem sees them: those that differ in no cause of its own are one.
   struct View {
     std::vector<std::size_t> layers;
     std::vector<std::size_t> starts;  ///< By scenario: its block in a profile.
   };
+
+  static std::size_t place_of(std::size_t layer, const std::vector<std::size_t>& layers) {
+    return static_cast<std::size_t>(std::find(layers.begin(), layers.end(), layer) -
+                                    layers.begin());
+  }
 
   void pick_scenarios() {
     scenarios_ = {{1, 0}};
     for (std::size_t cause = 0; cause < model_.cause_count(); ++cause) {
       const CauseSet bit = CauseSet{1} << cause;
       for (std::size_t s = scenarios_.size(); s-- > 0;) {
-        const auto [chance, occurring] = scenarios_[s];
-        scenarios_[s].first *= model_.chance(0, bit);
-        scenarios_.emplace_back(chance * model_.chance(bit, bit), occurring | bit);
+        const Scenario before = scenarios_[s];
+        scenarios_[s].chance *= model_.chance(0, bit);
+        scenarios_.push_back({before.chance * model_.chance(bit, bit), before.occurring | bit});
       }
-      std::sort(scenarios_.rbegin(), scenarios_.rend());
+      std::sort(scenarios_.begin(), scenarios_.end(), [](const Scenario& a, const Scenario& b) {
+        return std::pair(a.chance, a.occurring) > std::pair(b.chance, b.occurring);
+      });
       scenarios_.resize(std::min(scenarios_.size(), kMaxScenarios));
     }
+  }
+
+  [[nodiscard]] View view_of(std::size_t subsystem) const {
+    View view;
+    for (const Scenario& scenario : scenarios_) {
+      const std::size_t layer = subset_index(scenario.occurring, model_.causes_of(subsystem));
+      const std::size_t place = place_of(layer, view.layers);
+      if (place == view.layers.size()) view.layers.push_back(layer);
+      view.starts.push_back(place * block_);
+    }
+    return view;
   }
 
   /// Calls `visit(level, shortfall times the number of thresholds, probability)`.
@@ -198,8 +198,21 @@ class ShortfallTerms {
     }
   }
 
+  /// The probability that the shortfall at each demand level reaches each threshold.
+  void threshold_chances(const CapacityGrid& grid, std::size_t layer, double* terms) const {
+    std::fill_n(terms, first_floor_, 0);
+    for_each_shortfall(grid, layer, [&](std::size_t level, double scaled, double p) {
+      const auto reached = static_cast<std::size_t>(scaled);
+      if (reached > 0) terms[level * thresholds_ + reached - 1] += p;
+    });
+    // What reaches a threshold reaches those below it.
+    for (std::size_t k = first_floor_; k-- > 0;) {
+      if (k % thresholds_ != 0) terms[k - 1] += terms[k];
+    }
+  }
+
   /// Between each two thresholds, the mean probability of a smaller shortfall.
-  void threshold_headroom(const CapacityGrid& grid, std::size_t layer, double* block) const {
+  void threshold_weights(const CapacityGrid& grid, std::size_t layer, double* block) const {
     std::vector<double> within(first_floor_);
     for_each_shortfall(grid, layer, [&](std::size_t level, double scaled, double p) {
       const auto reached = static_cast<std::size_t>(scaled);
@@ -220,8 +233,20 @@ class ShortfallTerms {
     return model_.peak() * static_cast<double>(k) / kFloors;
   }
 
+  /// The probability that the lower bound is at most each floor.
+  void floor_chances(const CapacityGrid& grid, std::size_t layer, double* terms) const {
+    double below = 0;
+    for (std::size_t k = 0, low = 0; k < floors_; ++k) {
+      for (; low < grid.lows.size() && grid.lows[low] <= floor(k); ++low) {
+        const double* row = grid.row(layer, low);
+        below = std::accumulate(row, row + grid.highs.size(), below);
+      }
+      terms[k] = below;
+    }
+  }
+
   /// The mean rise in shortfall as the lower bound sinks to each floor from the one above.
-  void floor_headroom(const CapacityGrid& grid, std::size_t layer, double* terms) const {
+  void floor_weights(const CapacityGrid& grid, std::size_t layer, double* terms) const {
     std::vector<double> above(grid.highs.size());  // The mass above the floor, by upper bound.
     double before = 0;
     std::size_t low = grid.lows.size();
@@ -246,13 +271,13 @@ class ShortfallTerms {
   }
 
   const CapacityModel& model_;
-  std::vector<std::pair<double, CauseSet>> scenarios_;
+  std::vector<Scenario> scenarios_;
   std::size_t thresholds_ = 1;
   std::size_t first_floor_ = 0;
   std::size_t floors_ = 0;
   std::size_t block_ = 0;
   std::vector<View> views_;
-  std::vector<double> weights_;
+  std::vector<double> weights_;  ///< Before any subsystem is chosen.
 };
 
 }  // namespace grapopt::detail

@@ -11,20 +11,21 @@
 
 namespace grapopt::detail {
 
-/// `accept(mixes)` returns false if the menus are too coarse.
-template <class Accept>
-Verdict search_diagram(const Question& question, const SearchPlan& plan,
-                       const DiagramWalk::Forecast& forecast, double effort, const Accept& accept) {
+inline Verdict search_diagram(const Question& question, const SearchPlan& plan,
+                              const DiagramWalk::TreeEstimate& estimate, double effort,
+                              const Accept& accept) {
   constexpr double kSlice = 5e5;
-  const auto wide = std::find_if(forecast.branches.begin(), forecast.branches.end(),
-                                 [](double branches) { return branches > 300; });
-  const std::size_t shards = wide != forecast.branches.end() && effort > 40 * kSlice ? 16 : 1;
+  constexpr std::size_t kShards = 16;
+  constexpr double kEnoughBranches = 300;  // At the depth where shards part, to share them evenly.
+  const auto wide = std::find_if(estimate.branches.begin(), estimate.branches.end(),
+                                 [](double branches) { return branches > kEnoughBranches; });
+  const std::size_t shards = wide != estimate.branches.end() && effort > 40 * kSlice ? kShards : 1;
   std::vector<DiagramWalk> walks;
   std::vector<std::size_t> active;
   for (std::size_t i = 0; i < shards; ++i) {
     walks.emplace_back(
         question, plan,
-        Shard{i, shards, static_cast<std::size_t>(wide - forecast.branches.begin())});
+        Shard{i, shards, static_cast<std::size_t>(wide - estimate.branches.begin())});
     active.push_back(i);
   }
   const std::size_t threads = usable_threads(question.tracker().context().threads);

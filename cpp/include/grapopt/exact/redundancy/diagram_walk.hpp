@@ -8,18 +8,18 @@
 #include <utility>
 #include <vector>
 
-#include "grapopt/exact/redundancy/foresight_bound.hpp"
+#include "grapopt/exact/redundancy/adaptive_bound.hpp"
 
 namespace grapopt::detail {
 
 /// What the walks over one order share.
 struct SearchPlan {
   Stages stages;
-  std::vector<ForesightBound> bounds;  ///< Filled; the first should be the strongest.
+  std::vector<AdaptiveBound> bounds;  ///< Filled; the first should be the strongest.
   std::vector<std::vector<std::pair<double, std::size_t>>> by_weight;  ///< Each level's mixes.
   std::vector<std::vector<double>> reserved;  ///< The least that deeper levels use.
 
-  SearchPlan(Stages planned, std::vector<ForesightBound> filled)
+  SearchPlan(Stages planned, std::vector<AdaptiveBound> filled)
       : stages(std::move(planned)),
         bounds(std::move(filled)),
         by_weight(stages.size()),
@@ -54,7 +54,7 @@ class alignas(64) DiagramWalk {
       : question_(question),
         plan_(plan),
         shard_(shard),
-        resources_(question.resources().size()),
+        resources_(question.slots()),
         frames_(plan.stages.size()),
         budgets_(plan.bounds.size()),
         room_(resources_) {
@@ -88,7 +88,7 @@ class alignas(64) DiagramWalk {
   [[nodiscard]] std::vector<const Mix*> design() const {
     const Frame& last = frames_.back();
     const Menu& menu = *plan_.stages.menus.back();
-    const Probability chance = menu[last.chosen].hoped;
+    const Probability chance = menu[last.chosen].optimistic;
     if (chance.fails * last.failed_if_down + chance.works * last.failed_if_up >
             question_.max_failure() ||
         (resources_ > 0 && last.used[0] + menu.use(last.chosen)[0] > question_.limits()[0])) {
@@ -104,16 +104,16 @@ class alignas(64) DiagramWalk {
   /// The bounds worked out since the last call.
   std::uint64_t take_count() { return std::exchange(count_, 0); }
 
-  struct Forecast {
+  struct TreeEstimate {
     double work = 0;
     std::vector<double> branches;  ///< By depth.
   };
 
   /// Knuth's estimate of the tree, from random dives. It spends the walk.
-  Forecast forecast(double work, Random& random) {
-    Forecast sums{0, std::vector<double>(frames_.size())};
+  TreeEstimate estimate_tree(double work, Random& random) {
+    TreeEstimate sums{0, std::vector<double>(frames_.size())};
     double dives = 0;
-    for (; dives < 5000 && (work_ < work || dives == 0); ++dives) {
+    for (; dives < kMaxDives && (work_ < work || dives == 0); ++dives) {
       double copies = 1;
       for (std::size_t depth = 0; !frames_[depth].open.empty(); ++depth) {
         Frame& frame = frames_[depth];
@@ -131,6 +131,8 @@ class alignas(64) DiagramWalk {
   }
 
  private:
+  static constexpr double kMaxDives = 5000;
+
   /// A node of the next level, and its probability if this level's subsystem fails or works.
   struct Live {
     Ref ref;
@@ -174,7 +176,7 @@ class alignas(64) DiagramWalk {
     for (std::size_t r = 0; r < resources_; ++r)
       next.used[r] = frame.used[r] + menu.use(frame.chosen)[r];
     next.path = path_hash(depth);
-    branch(depth + 1, frame, menu[frame.chosen].hoped);
+    branch(depth + 1, frame, menu[frame.chosen].optimistic);
   }
 
   /// Carries the probabilities through a level. Returns whether its subsystem can still matter.
@@ -218,18 +220,18 @@ class alignas(64) DiagramWalk {
     const Menu& menu = *plan_.stages.menus[depth];
     const double allowed = question_.max_failure();
     frame.open.clear();
-    Probability seen{0, 0};  // The outlook at the last mix tried, which no dearer mix improves on.
+    Probability seen{0, 0};  // The bounds at the last mix tried, which no dearer mix improves on.
     for (const auto& [weight, i] : plan_.by_weight[depth]) {
-      const Probability chance = menu[i].hoped;
+      const Probability chance = menu[i].optimistic;
       work_ += 2;
       if (chance.fails * seen.fails + chance.works * seen.works > allowed) continue;
-      seen = outlook(depth, bounds[0], budgets_[0] - weight);
+      seen = conditional_bounds(depth, bounds[0], budgets_[0] - weight);
       if (seen.works > allowed) break;
       double bound = chance.fails * seen.fails + chance.works * seen.works;
       if (bound > allowed || !fits(menu.use(i), room_)) continue;
       for (std::size_t k = 1; k < bounds.size() && bound <= allowed; ++k) {
         const Probability other =
-            outlook(depth, bounds[k], budgets_[k] - bounds[k].weigh(menu.use(i)));
+            conditional_bounds(depth, bounds[k], budgets_[k] - bounds[k].weigh(menu.use(i)));
         bound = std::max(bound, chance.fails * other.fails + chance.works * other.works);
       }
       if (bound <= allowed) frame.open.emplace_back(bound, i);
@@ -240,7 +242,7 @@ class alignas(64) DiagramWalk {
   }
 
   /// The bound on unreliability if this level's subsystem works, and if it fails.
-  Probability outlook(std::size_t depth, const ForesightBound& bound, double budget) {
+  Probability conditional_bounds(std::size_t depth, const AdaptiveBound& bound, double budget) {
     const std::size_t cell = bound.cell(depth + 1, budget);
     if (cell == kNone) return {2, 2};
     const Frame& frame = frames_[depth];

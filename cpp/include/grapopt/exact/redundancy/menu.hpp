@@ -9,13 +9,14 @@
 
 #include "grapopt/core/limits.hpp"
 #include "grapopt/core/probability.hpp"
-#include "grapopt/exact/redundancy/pareto.hpp"
+#include "grapopt/exact/shared/pareto.hpp"
 #include "grapopt/problem/space.hpp"
 
 namespace grapopt::detail {
 
-/// Which parts each mix holds, as a tree of sums that mixes share. `kNone` is the empty mix.
-class Recipes {
+/// Which parts each mix holds, as a tree of sums that mixes share. A trace names one of its
+/// nodes, and `kNone` the empty mix.
+class Traceback {
  public:
   std::size_t parts(std::size_t option, std::size_t count) {
     steps_.push_back({option, count, true});
@@ -30,10 +31,10 @@ class Recipes {
 
   void add_to(Point& point, std::vector<std::size_t> pending) const {
     while (!pending.empty()) {
-      const std::size_t recipe = pending.back();
+      const std::size_t trace = pending.back();
       pending.pop_back();
-      if (recipe == kNone) continue;
-      const Step& step = steps_[recipe];
+      if (trace == kNone) continue;
+      const Step& step = steps_[trace];
       if (step.is_parts) {
         point[step.first] += static_cast<double>(step.second);
       } else {
@@ -56,13 +57,13 @@ struct Mix {
   Probability chance;
   /// `chance`, but with any subsystem that has saturated taken as perfect. Such a mix stands in
   /// for all that hold still more parts, so proofs use this one.
-  Probability hoped;
-  std::size_t recipe = kNone;
+  Probability optimistic;
+  std::size_t trace = kNone;  ///< In the `Traceback`.
 
-  [[nodiscard]] bool saturated() const { return hoped.fails < chance.fails; }
+  [[nodiscard]] bool saturated() const { return optimistic.fails < chance.fails; }
 };
 
-/// Mixes with what they use of each resource; after `prune`, the most reliable first.
+/// Mixes with what they use of each resource; once filtered, the most reliable first.
 class Menu {
  public:
   explicit Menu(std::size_t resources) : resources_(resources) {}
@@ -93,7 +94,7 @@ class Menu {
   [[nodiscard]] std::vector<std::size_t> undominated(std::size_t compared, const Kind& kind) const {
     std::vector<ParetoSieve> sieves;
     std::vector<std::size_t> kept;
-    const auto fails = [&](std::size_t i) { return mixes_[i].hoped.fails; };
+    const auto fails = [&](std::size_t i) { return mixes_[i].optimistic.fails; };
     for (const std::size_t i :
          sieve_order(size(), compared, fails, [&](auto k) { return use(k); })) {
       if (kind(i) >= sieves.size()) sieves.resize(kind(i) + 1, {compared, kWindow});
@@ -120,18 +121,11 @@ class Menu {
   std::vector<double> uses_;
 };
 
-inline bool fits(const double* use, const std::vector<double>& room) {
-  for (std::size_t r = 0; r < room.size(); ++r) {
-    if (use[r] > room[r]) return false;
-  }
-  return true;
-}
-
 enum class Joint : std::uint8_t { series, parallel };
 
 /// The undominated pairs that fit in `room`.
 inline Menu join(const Menu& first, const Menu& second, Joint joint,
-                 const std::vector<double>& room, Recipes& recipes) {
+                 const std::vector<double>& room, Traceback& traceback) {
   const auto both = [joint](Probability a, Probability b) {
     return joint == Joint::series ? in_series(a, b) : in_parallel(a, b);
   };
@@ -141,17 +135,16 @@ inline Menu join(const Menu& first, const Menu& second, Joint joint,
     for (std::size_t j = 0; j < second.size(); ++j) {
       for (std::size_t r = 0; r < use.size(); ++r) use[r] = first.use(i)[r] + second.use(j)[r];
       if (!fits(use.data(), room)) continue;
-      pairs.add({both(first[i].chance, second[j].chance), both(first[i].hoped, second[j].hoped),
-                 i * second.size() + j},
+      pairs.add({both(first[i].chance, second[j].chance),
+                 both(first[i].optimistic, second[j].optimistic), i * second.size() + j},
                 use.data());
     }
   }
   Menu joined = pairs.subset(pairs.undominated());
-  // Only the survivors get a recipe; until now that field held the pair.
+  // Only the survivors get a trace; until now that field held the pair.
   for (std::size_t i = 0; i < joined.size(); ++i) {
-    std::size_t& recipe = joined[i].recipe;
-    recipe =
-        recipes.sum(first[recipe / second.size()].recipe, second[recipe % second.size()].recipe);
+    std::size_t& trace = joined[i].trace;
+    trace = traceback.sum(first[trace / second.size()].trace, second[trace % second.size()].trace);
   }
   return joined;
 }

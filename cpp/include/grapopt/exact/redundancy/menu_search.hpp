@@ -16,18 +16,18 @@
 namespace grapopt::detail {
 
 /// Returns the unreliability, and fills in the importances. A call costs about `work`.
-struct Probe {
+struct Oracle {
   std::function<double(const std::vector<Probability>&, std::vector<double>&)> call;
   double work = 0;
 };
 
 class MenuSearch {
  public:
-  MenuSearch(Question& question, const SubsystemMenus& menus, Probe probe, Random& random)
+  MenuSearch(Question& question, const SubsystemMenus& menus, Oracle oracle, Random& random)
       : question_(question),
         source_(menus),
         menus_(menus.menus),
-        probe_(std::move(probe)),
+        oracle_(std::move(oracle)),
         random_(random),
         limits_(question.limits()),
         target_(question.minimizes() ? question.max_failure() : 0),
@@ -37,13 +37,13 @@ class MenuSearch {
       if (menus_[i].size() > 1) free_.push_back(i);
       mixes += static_cast<double>(menus_[i].size());
     }
-    probe_.work += 3 * mixes * static_cast<double>(limits_.size() + 1);
-    // Where a probe is dear, several subsystems move on the strength of one.
-    batch_ = probe_.work > 2e4 ? 1 + menus_.size() / 16 : 1;
+    oracle_.work += 3 * mixes * static_cast<double>(limits_.size() + 1);
+    // Where a call is dear, several subsystems move on the strength of one.
+    batch_ = oracle_.work > kDearCall ? 1 + menus_.size() / 16 : 1;
     for (const double limit : limits_) scales_.push_back(1 / std::max(limit, 1e-100));
   }
 
-  /// Aims below the target, for a probe that only estimates.
+  /// Aims below the target, for an oracle that only estimates.
   void aim_lower(double factor) {
     target_ *= factor;
     best_ = current_ = {};
@@ -56,11 +56,11 @@ class MenuSearch {
       const bool afresh = current_.mixes.empty() || stale_ > 5 + free_.size() / 2;
       State state = afresh ? fresh_start() : shaken(current_);
       if (!afresh) measure(state);
-      settle(state);
+      descend(state);
       std::fill(held_.begin(), held_.end(), false);
-      if (!afresh && rank(state) < rank(current_, 1.05)) settle(state);
+      if (!afresh && rank(state) < rank(current_, kPromising)) descend(state);
       stale_ = afresh || rank(state) < rank(current_) ? 0 : stale_ + 1;
-      if (afresh || rank(state) <= rank(current_, 1.003)) current_ = state;
+      if (afresh || rank(state) <= rank(current_, kAcceptable)) current_ = state;
       if (rank(state) < rank(best_)) keep(std::move(state));
     } while (work_ < end && !free_.empty() && !question_.closed());
   }
@@ -73,13 +73,22 @@ class MenuSearch {
   /// Whether the last design offered became the question's best.
   [[nodiscard]] bool accepted() const { return accepted_; }
 
-  /// Whether the best design meets the goal, as far as the probe can tell.
+  /// Whether the best design meets the goal, as far as the oracle can tell.
   [[nodiscard]] bool looks_feasible() const {
     return overuse(best_.used.data()) == 0 && (!question_.minimizes() || best_.failure <= target_);
   }
 
  private:
-  enum class Phase : std::uint8_t { relieve, strengthen, trim };
+  static constexpr double kDearCall = 2e4;
+  /// How much worse than the current design one may be, to get a second descent or to replace it.
+  static constexpr double kPromising = 1.05;
+  static constexpr double kAcceptable = 1.003;
+
+  enum class Phase : std::uint8_t {
+    repair,      ///< Until the limits are met.
+    strengthen,  ///< Until the target is.
+    trim,        ///< While that stays so.
+  };
 
   struct State {
     std::vector<std::size_t> mixes;
@@ -109,10 +118,10 @@ class MenuSearch {
   void keep(State state) {
     best_ = std::move(state);
     if (!looks_feasible()) return;
-    std::vector<std::size_t> recipes;
+    std::vector<std::size_t> traces;
     for (std::size_t i = 0; i < menus_.size(); ++i)
-      recipes.push_back(menus_[i][best_.mixes[i]].recipe);
-    accepted_ = question_.offer(source_.design(std::move(recipes)));
+      traces.push_back(menus_[i][best_.mixes[i]].trace);
+    accepted_ = question_.offer(source_.design(std::move(traces)));
   }
 
   /// Every subsystem fairly reliable, so that all paths start out alive, but not equally so. A long
@@ -154,7 +163,7 @@ class MenuSearch {
 
   void measure(State& state) {
     question_.tracker().count(1);
-    work_ += probe_.work;
+    work_ += oracle_.work;
     std::vector<Probability> chances;
     state.used.assign(limits_.size(), 0);
     for (std::size_t i = 0; i < menus_.size(); ++i) {
@@ -163,13 +172,13 @@ class MenuSearch {
         state.used[r] += menus_[i].use(state.mixes[i])[r];
     }
     state.slopes.resize(menus_.size());
-    state.failure = probe_.call(chances, state.slopes);
+    state.failure = oracle_.call(chances, state.slopes);
   }
 
-  void settle(State& state) {
+  void descend(State& state) {
     if (question_.minimizes()) scales_[0] = 1 / std::max(state.used[0], 1e-100);
-    for (const Phase phase : {Phase::relieve, Phase::strengthen, Phase::trim}) {
-      if (phase != Phase::relieve && overuse(state.used.data()) > 0) return;
+    for (const Phase phase : {Phase::repair, Phase::strengthen, Phase::trim}) {
+      if (phase != Phase::repair && overuse(state.used.data()) > 0) return;
       if (phase == Phase::trim && (!question_.minimizes() || state.failure > target_)) return;
       for (std::size_t batch = batch_; batch > 0;) {
         State moved = state;
@@ -188,8 +197,8 @@ class MenuSearch {
 
   /// Makes the best moves of up to `batch` subsystems. Returns whether there was any.
   bool move(State& state, Phase phase, std::size_t batch) {
-    if (phase == Phase::relieve ? overuse(state.used.data()) == 0
-                                : phase == Phase::strengthen && state.failure <= target_) {
+    if (phase == Phase::repair ? overuse(state.used.data()) == 0
+                               : phase == Phase::strengthen && state.failure <= target_) {
       return false;
     }
     std::vector<Move> moves;
@@ -233,7 +242,7 @@ class MenuSearch {
     }
     const double harm = std::max(added, 0.0) + 1e-9 * state.failure + 1e-200;
     const double over = overuse(after_.data());
-    if (phase == Phase::relieve) return (overuse(state.used.data()) - over) / harm;
+    if (phase == Phase::repair) return (overuse(state.used.data()) - over) / harm;
     if (over > 0) return 0;
     if (phase == Phase::trim) return (state.used[0] - after_[0]) / harm;
     return std::min(-added, state.failure - target_) / std::max(price, 1e-9);
@@ -242,7 +251,7 @@ class MenuSearch {
   Question& question_;
   const SubsystemMenus& source_;
   const std::vector<Menu>& menus_;
-  Probe probe_;
+  Oracle oracle_;
   Random& random_;
   std::vector<double> limits_;
   double target_;

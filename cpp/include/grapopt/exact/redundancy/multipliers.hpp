@@ -11,6 +11,9 @@
 
 namespace grapopt::detail {
 
+/// The share of a weighted limit by which its slack may be wrong.
+inline constexpr double kSumRounding = 1e-13;
+
 /// Rows of one amount per limit, end to end.
 using Rows = std::vector<double>;
 

@@ -1,5 +1,6 @@
 // Alternates local search and branch and bound on a growing effort, so that an easy problem pays
 // for no large table and a hard one gets the best order and the finest bounds.
+// docs/proofs/redundancy.md has the mathematics.
 #pragma once
 
 #include <algorithm>
@@ -18,79 +19,102 @@ namespace grapopt::detail {
 /// One attempt at a proof, on one set of menus.
 class RedundancyProver {
  public:
-  RedundancyProver(Question& question, SubsystemMenus& menus, const Diagram& diagram,
-                   MenuSearch& local)
+  RedundancyProver(Question& question, SubsystemMenus& menus, const System& system,
+                   const Diagram& diagram, MenuSearch& local)
       : question_(question),
         menus_(menus),
+        system_(system),
         diagram_(diagram),
         local_(local),
-        pantry_(question, menus),
-        context_(question.tracker().context()) {}
+        cache_(question, menus),
+        context_(question.tracker().context()),
+        graphs_{diagram.graph()} {}
 
-  Verdict run(double first_effort) {
-    const auto accept = [this](const std::vector<const Mix*>& mixes) { return offer(mixes); };
-    graphs_ = {diagram_.graph()};
-    std::size_t idle_rounds = 0;
-    for (effort_ = first_effort; idle_rounds < 2; effort_ *= kGrowth) {
-      const double before = question_.best_loss();
-      if (question_.closed()) return Verdict::proved;
-      Stages stages = make_stages(graphs_[0], pantry_, max_pairs());
-      if (effort_ > first_effort && !stages.in_series()) {
-        if (!bound_by_cuts()) return Verdict::proved;
-        local_.run(effort_ < 3e7 ? 1.5 * effort_ : effort_ / 2);
-        if (question_.closed()) return Verdict::proved;
-        weights_ = surrogate_weights();
-        choose_order(stages);
-        stages = make_stages(graphs_[0], pantry_, max_pairs());
-      }
-      if (stages.in_series()) return SeriesSearch(question_, stages).run(accept);
-      if (weights_.empty()) weights_ = surrogate_weights();
-      if (affordable_cells(stages, 1) == 0) {
-        // Either the effort is still too small for a table, or the memory always will be.
-        const bool hopeless = cells_in_memory(stages) < fewest_cells(stages) && effort_ > 1e9;
-        idle_rounds = hopeless && question_.best_loss() == before ? idle_rounds + 1 : 0;
-        continue;
-      }
-      const Verdict verdict = search(full_plan(std::move(stages)), accept);
-      if (verdict != Verdict::unfinished) return verdict;
+  Verdict run() {
+    for (effort_ = kFirstEffort; idle_rounds_ < 2; effort_ *= kGrowth) {
+      if (const Verdict verdict = run_round(); verdict != Verdict::unfinished) return verdict;
     }
     return Verdict::unfinished;
   }
 
+  static constexpr double kFirstEffort = 1e5;
+
  private:
   static constexpr double kGrowth = 4;
   static constexpr std::size_t kMostCells = 8192;
+  /// From this effort on, local search gets half of a round's, where before it got one and a half.
+  static constexpr double kLateEffort = 3e7;
+  /// A table that the memory cannot hold by now never will be.
+  static constexpr double kHopelessEffort = 1e9;
+  /// A tree of up to this many rounds' effort is worth finishing.
+  static constexpr double kWithinReach = 30;
+  /// Below this effort the order is not worth a search.
+  static constexpr double kOrderingEffort = 1e6;
+  /// A diagram with fewer nodes gains nothing from the bound by cuts.
+  static constexpr std::size_t kWideDiagram = 500;
+  /// A share of the unreliability that is far below the tolerance.
+  static constexpr double kUnnoticeable = 1e-15;
+  /// The least share of the surrogate that a resource gets, since the linearisation is rough.
+  static constexpr double kLeastShare = 0.02;
+
+  Verdict run_round() {
+    if (question_.closed()) return Verdict::proved;
+    const double before = question_.best_loss();
+    Stages stages = current_stages();
+    if (effort_ > kFirstEffort && !stages.in_series()) {
+      if (!bound_by_cuts() || !improve_design()) return Verdict::proved;
+      weights_ = surrogate_weights();
+      choose_order(stages);
+      stages = current_stages();
+    }
+    const Accept accept = [this](const std::vector<const Mix*>& mixes) { return offer(mixes); };
+    if (stages.in_series()) return SeriesSearch(question_, stages).run(accept);
+    if (weights_.empty()) weights_ = surrogate_weights();
+    if (affordable_cells(stages, 1) > 0) return search(full_plan(std::move(stages)), accept);
+    // Either the effort is still too small for a table, or the memory always will be.
+    const bool hopeless =
+        cells_in_memory(stages) < fewest_cells(stages) && effort_ > kHopelessEffort;
+    idle_rounds_ = hopeless && question_.best_loss() == before ? idle_rounds_ + 1 : 0;
+    return Verdict::unfinished;
+  }
+
+  [[nodiscard]] Stages current_stages() { return make_stages(graphs_[0], cache_, max_pairs()); }
+
+  /// Returns false if nothing can beat the design now.
+  bool improve_design() {
+    local_.run(effort_ < kLateEffort ? 1.5 * effort_ : effort_ / 2);
+    return !question_.closed();
+  }
 
   /// Returns false if a saturated mix leaves the question open.
   bool offer(const std::vector<const Mix*>& mixes) {
-    std::vector<std::size_t> recipes;
+    std::vector<std::size_t> traces;
     bool saturated = false;
     for (const Mix* mix : mixes) {
-      recipes.push_back(mix->recipe);
+      traces.push_back(mix->trace);
       saturated = saturated || mix->saturated();
     }
-    const bool improved = question_.offer(menus_.design(std::move(recipes)));
+    const bool improved = question_.offer(menus_.design(std::move(traces)));
     // A cheaper design settles its stand-ins too; a more reliable one may hide a better still.
     if (!saturated || (improved && question_.minimizes())) return true;
-    return menus_.hidden() <= 1e-15 * question_.scale();
+    return menus_.hidden() <= kUnnoticeable * question_.scale();
   }
 
-  template <class Accept>
   Verdict search(const SearchPlan& plan, const Accept& accept) {
-    for (const ForesightBound& bound : plan.bounds) {
+    for (const AdaptiveBound& bound : plan.bounds) {
       const double loss = bound.root_loss(plan.stages.graph, question_);
       if (loss == kInfinity) return Verdict::proved;
       question_.raise_bound(loss);
     }
-    const auto forecast = forecast_for(plan, std::max(effort_ / 16, 2e4));
-    // A tree within reach is worth finishing. Any other only gets a look for better designs.
-    const bool within_reach = forecast.work < 30 * effort_;
-    const double effort = within_reach ? std::max(3 * effort_, 10 * forecast.work) : effort_ / 2;
-    return search_diagram(question_, plan, forecast, effort, accept);
+    const auto estimate = estimate_tree(plan, std::max(effort_ / 16, 2e4));
+    // A tree out of reach only gets a look for better designs.
+    const bool within_reach = estimate.work < kWithinReach * effort_;
+    const double effort = within_reach ? std::max(3 * effort_, 10 * estimate.work) : effort_ / 2;
+    return search_diagram(question_, plan, estimate, effort, accept);
   }
 
-  [[nodiscard]] DiagramWalk::Forecast forecast_for(const SearchPlan& plan, double work) {
-    return DiagramWalk(question_, plan).forecast(std::min(work, 2e7), random_);
+  [[nodiscard]] DiagramWalk::TreeEstimate estimate_tree(const SearchPlan& plan, double work) {
+    return DiagramWalk(question_, plan).estimate_tree(std::min(work, 2e7), random_);
   }
 
   [[nodiscard]] std::size_t max_pairs() const {
@@ -109,7 +133,7 @@ class RedundancyProver {
 
   /// The resources' prices in the problem as linearised at the best design.
   [[nodiscard]] std::vector<double> surrogate_weights() const {
-    const std::size_t resources = question_.resources().size();
+    const std::size_t resources = question_.slots();
     if (resources <= 1) return std::vector<double>(resources, 1.0);
     std::vector<Rows> groups;
     std::vector<double> limits{0};
@@ -130,18 +154,17 @@ class RedundancyProver {
     limits[1] = std::min(limits[1], dearest);
     std::vector<double> weights = tightest_weights(groups, limits, 1e-3, context_.stop);
     weights.erase(weights.begin());
-    // The linearisation is rough, so no resource goes unpriced.
     const double total = dot(weights.data(), &limits[1], resources);
     for (std::size_t r = 0; r < resources; ++r) {
       const double share = total > 0 ? weights[r] * limits[r + 1] / total : 0;
-      weights[r] = (share + 0.02) / std::max(limits[r + 1], 1e-100);
+      weights[r] = (share + kLeastShare) / std::max(limits[r + 1], 1e-100);
     }
     return weights;
   }
 
   /// The cells of each of several tables that share the effort; 0 if too few to be of use.
   [[nodiscard]] std::size_t affordable_cells(const Stages& stages, std::size_t tables) const {
-    const double each = ForesightBound(stages, question_, weights_, 64).work(stages.graph) / 64;
+    const double each = AdaptiveBound(stages, question_, weights_, 64).work(stages.graph) / 64;
     const double cells = std::min(effort_ / each, static_cast<double>(cells_in_memory(stages)));
     const std::size_t whole = std::min(static_cast<std::size_t>(cells) / tables, kMostCells);
     return whole < fewest_cells(stages) ? 0 : whole;
@@ -150,7 +173,7 @@ class RedundancyProver {
   [[nodiscard]] SearchPlan make_plan(Stages stages,
                                      const std::vector<std::vector<double>>& weightings,
                                      std::size_t cells) const {
-    std::vector<ForesightBound> bounds;
+    std::vector<AdaptiveBound> bounds;
     for (const auto& weights : weightings) {
       bounds.emplace_back(stages, question_, weights, cells)
           .fill(stages.graph, usable_threads(context_.threads), context_.stop);
@@ -170,27 +193,27 @@ class RedundancyProver {
     return make_plan(std::move(stages), weightings, cells);
   }
 
-  /// Puts the order with the smallest tree first, as forecast on coarse tables, and tries to
+  /// Puts the order with the smallest tree first, as estimate on coarse tables, and tries to
   /// improve on it. The bound at the root is no guide: orders that raise it tend to branch more.
   void choose_order(const Stages& current) {
     const std::size_t cells = std::min(affordable_cells(current, 12), 8 * current.size() + 32);
-    if (cells < 2 * current.size() || effort_ < 1e6) return;
+    if (cells < 2 * current.size() || effort_ < kOrderingEffort) return;
     if (graphs_.size() == 1) {
-      graphs_ = search_orders(question_.problem().evaluator().system(), diagram_.graph(),
-                              diagram_.nodes() > 5000 ? 4 : 14, context_.stop);
+      graphs_ =
+          search_orders(system_, diagram_.graph(), diagram_.nodes() > 5000 ? 4 : 14, context_.stop);
     }
     double spent = 0;
     const double dives = std::clamp(effort_ / 100, 1e5, 3e6);
     const auto tree_size = [&](const Graph& graph, double work) {
-      Stages stages = make_stages(graph, pantry_, max_pairs());
+      Stages stages = make_stages(graph, cache_, max_pairs());
       spent += work;
       if (stages.in_series()) return 0.0;
       if (cells_in_memory(stages) < cells) return kInfinity;
       const SearchPlan plan = make_plan(std::move(stages), {weights_}, cells);
       spent += plan.bounds[0].work(plan.stages.graph);
-      return forecast_for(plan, work).work;
+      return estimate_tree(plan, work).work;
     };
-    // Forecasts from few dives are often too low, so a challenger must win twice.
+    // Estimates from few dives are often too low, so a challenger must win twice.
     double smallest = tree_size(graphs_[0], 3 * dives);
     const auto wins = [&](const Graph& graph) {
       if (tree_size(graph, dives) >= smallest) return false;
@@ -201,29 +224,31 @@ class RedundancyProver {
       if (wins(graphs_[i])) std::swap(graphs_[0], graphs_[i]);
     }
     while (spent < std::min(effort_, smallest / 3)) {
-      Graph graph = nudged(graphs_[0], random_);
+      Graph graph = perturbed(graphs_[0], random_);
       if (wins(graph)) graphs_[0] = std::move(graph);
     }
   }
 
   /// Wide networks get most of their bound from here. Returns false if it rules out every design.
   bool bound_by_cuts() {
-    const Network* network = question_.problem().evaluator().system().network();
-    if (network == nullptr || diagram_.nodes() < 500) return true;
+    const Network* network = system_.network();
+    if (network == nullptr || diagram_.nodes() < kWideDiagram) return true;
     const std::optional<Blocks> cuts = layered_cuts(*network);
     if (!cuts) return true;
     const Diagram relaxed = compile(*cuts, {}, context_.stop);
-    const Stages stages = make_stages(relaxed.graph(), pantry_, max_pairs());
+    const Stages stages = make_stages(relaxed.graph(), cache_, max_pairs());
     return !stages.in_series() || SeriesSearch(question_, stages).relax();
   }
 
   Question& question_;
   SubsystemMenus& menus_;
+  const System& system_;
   const Diagram& diagram_;
   MenuSearch& local_;
-  Pantry pantry_;
+  MenuCache cache_;
   RunContext& context_;
   double effort_ = 0;  ///< In multiplications, not seconds, so that a seed fixes the result.
+  std::size_t idle_rounds_ = 0;
   Random random_{1};
   std::vector<Graph> graphs_;
   std::vector<double> weights_;

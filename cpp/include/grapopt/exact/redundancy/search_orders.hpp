@@ -27,8 +27,8 @@ inline std::optional<Graph> reversed(Graph graph, std::size_t max_nodes, const S
 inline std::vector<std::size_t> cut_closing_order(const Network& network, std::size_t terminal,
                                                   double noise, Random& random) {
   const Adjacency arcs = adjacency(network, Travel::either);
-  const std::vector<std::size_t> depth = Layers(arcs, terminal).depth;
-  std::vector<bool> pending = useful_links(network);
+  const std::vector<std::size_t> depth = Layers(arcs, {terminal}).depth;
+  std::vector<bool> pending = Terminals(network).useful_links(network);
   std::vector<bool> met(network.nodes);
   std::vector<std::size_t> frontier{terminal};
   std::vector<std::size_t> links;
@@ -56,7 +56,7 @@ inline std::vector<std::size_t> cut_closing_order(const Network& network, std::s
 }
 
 /// The graph with one level moved by a few places.
-inline Graph nudged(Graph graph, Random& random) {
+inline Graph perturbed(Graph graph, Random& random) {
   UniqueNodes unique;
   const std::size_t count = graph.levels.size();
   // The upper levels decide the size of the tree.
@@ -72,13 +72,17 @@ inline Graph nudged(Graph graph, Random& random) {
 /// Up to about `wanted` reduced graphs of the system, none much larger than `compiled`.
 inline std::vector<Graph> search_orders(const System& system, const Graph& compiled,
                                         std::size_t wanted, const Stop& stop) {
+  constexpr std::size_t kMaxNetworkNodes = 1000;  // Closing cuts takes quadratic time.
+  constexpr std::size_t kMaxSiftedLinks = 40;
+  constexpr std::size_t kSiftingEffort = 3'000'000;
   std::vector<Graph> graphs{compiled};
   const std::size_t max_nodes = 4 * compiled.nodes() + 1000;
   if (const Network* network = system.network()) {
     std::vector<LinkOrder> orders = LinkOrderSearch(*network).best(wanted / 3 + 1, stop);
+    const std::vector<std::size_t> terminals = Terminals(*network).all();
     Random random(1);
-    for (std::size_t i = 0; orders.size() < wanted && network->nodes < 1000; ++i) {
-      const std::size_t terminal = i % 2 == 0 ? network->source : network->sink;
+    for (std::size_t i = 0; orders.size() < wanted && network->nodes < kMaxNetworkNodes; ++i) {
+      const std::size_t terminal = terminals[i % terminals.size()];
       orders.push_back({cut_closing_order(*network, terminal, static_cast<double>(i), random), 0});
     }
     for (const LinkOrder& order : orders) {
@@ -90,27 +94,32 @@ inline std::vector<Graph> search_orders(const System& system, const Graph& compi
         continue;  // Too large to be worth searching.
       }
     }
-    if (compiled.levels.size() > 40) return graphs;
+    if (compiled.levels.size() > kMaxSiftedLinks) return graphs;
   }
   // Sifting also brings the members of a module together.
   Graph sifted = compiled;
-  sift(sifted, 3'000'000, stop);
-  if (sifted.levels.size() * sifted.nodes() < 3'000'000) {
+  sift(sifted, kSiftingEffort, stop);
+  if (sifted.levels.size() * sifted.nodes() < kSiftingEffort) {
     if (auto flipped = reversed(sifted, 4 * max_nodes, stop)) graphs.push_back(std::move(*flipped));
   }
   graphs.push_back(std::move(sifted));
   return graphs;
 }
 
-/// Every path crosses each layer around the source, so the layers in series, each with its members
-/// in parallel, are at least as reliable as the network. Empty if the sink is out of reach.
+/// A path to the farthest sink crosses each layer around the sources, so the layers in series, each
+/// with its members in parallel, are at least as reliable as the network. Empty if a sink is out of
+/// reach.
 inline std::optional<Blocks> layered_cuts(const Network& network) {
+  const Terminals terminals(network);
   const std::vector<std::size_t> depth =
-      Layers(adjacency(network, Travel::forward), network.source).depth;
-  const std::size_t distance = depth[network.sink];
+      Layers(adjacency(network, Travel::forward), terminals.sources()).depth;
+  const std::size_t farthest =
+      *std::max_element(terminals.sinks().begin(), terminals.sinks().end(),
+                        [&](std::size_t a, std::size_t b) { return depth[a] < depth[b]; });
+  const std::size_t distance = depth[farthest];
   if (distance == kNone) return std::nullopt;
   std::vector<std::vector<std::size_t>> cuts(2 * distance + 1);
-  const std::vector<bool> useful = useful_links(network);
+  const std::vector<bool> useful = terminals.useful_links(network);
   for (std::size_t i = 0; i < network.links.size() && network.fails != Fails::nodes; ++i) {
     const Link& link = network.links[i];
     const std::size_t near = std::min(depth[link.from], depth[link.to]);
@@ -119,7 +128,7 @@ inline std::optional<Blocks> layered_cuts(const Network& network) {
     if (useful[i] && outward && near < distance) cuts[2 * near + 1].push_back(i);
   }
   for (std::size_t node = 0; node < network.nodes && network.fails != Fails::links; ++node) {
-    if (depth[node] < distance || node == network.sink) {
+    if (depth[node] < distance || node == farthest) {
       cuts[2 * depth[node]].push_back(network.node_component(node));
     }
   }

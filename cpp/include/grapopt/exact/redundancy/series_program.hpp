@@ -13,7 +13,7 @@
 
 #include "grapopt/core/simd.hpp"
 #include "grapopt/exact/redundancy/multipliers.hpp"
-#include "grapopt/exact/redundancy/pareto.hpp"
+#include "grapopt/exact/shared/pareto.hpp"
 #include "grapopt/search/tracker.hpp"
 
 namespace grapopt::detail {
@@ -58,12 +58,14 @@ class SeriesProgram {
 
  private:
   static constexpr std::size_t kChunk = 16;
+  static constexpr std::size_t kWindow = 16;
+  static constexpr std::size_t kMaxWeightings = 200;
 
   struct Step {
     std::size_t group = 0;
     Rows rows;  ///< Those that the slack can pay for, the lightest first.
     std::vector<std::size_t> indices;
-    double regret = kInfinity;  ///< How much heavier the second row is.
+    double reduced_cost = kInfinity;  ///< How much heavier the second row is.
   };
   struct Origin {
     std::uint32_t parent = 0;
@@ -78,7 +80,7 @@ class SeriesProgram {
   /// With a margin for rounding.
   [[nodiscard]] double allowance(const double* weights) const {
     const double sum = dot(weights, limits_.data(), size_);
-    return sum + 1e-13 * std::abs(sum);
+    return sum + kSumRounding * std::abs(sum);
   }
 
   [[nodiscard]] bool meets_limits(const double* sums) const {
@@ -94,14 +96,14 @@ class SeriesProgram {
       const double least = weigh(lightest(rows, weights));
       std::vector<std::pair<double, std::size_t>> ranked;
       for (std::size_t i = 0; i * size_ < rows.size(); ++i) {
-        const double regret = weigh(&rows[i * size_]) - least;
-        if (regret <= std::max(slack, 0.0)) ranked.emplace_back(regret, i);
+        const double reduced_cost = weigh(&rows[i * size_]) - least;
+        if (reduced_cost <= std::max(slack, 0.0)) ranked.emplace_back(reduced_cost, i);
       }
       std::sort(ranked.begin(), ranked.end());
       Step step;
       step.group = steps_.size();
-      if (ranked.size() > 1) step.regret = ranked[1].first;
-      for (const auto& [regret, i] : ranked) {
+      if (ranked.size() > 1) step.reduced_cost = ranked[1].first;
+      for (const auto& [reduced_cost, i] : ranked) {
         step.indices.push_back(i);
         step.rows.insert(step.rows.end(), &rows[i * size_], &rows[i * size_] + size_);
       }
@@ -109,14 +111,15 @@ class SeriesProgram {
     }
     // The clearest choices first, so that the number of states grows as late as possible.
     std::stable_sort(steps_.begin(), steps_.end(),
-                     [](const Step& a, const Step& b) { return a.regret > b.regret; });
+                     [](const Step& a, const Step& b) { return a.reduced_cost > b.reduced_cost; });
   }
 
   /// The best weights depend on what is left, so keep many, spread around those of the root.
   void make_pool(const std::vector<double>& weights) {
     pool_.push_back(weights);
     Random random(1);
-    for (std::size_t i = 0; i < std::min<std::size_t>(6 * size_ * (size_ - 1), 200); ++i) {
+    for (std::size_t i = 0; i < std::min<std::size_t>(6 * size_ * (size_ - 1), kMaxWeightings);
+         ++i) {
       const double spread = 0.02 * std::pow(2.5, static_cast<double>(i % 5));
       pool_.push_back(weights);
       for (double& weight : pool_.back()) weight *= std::exp(spread * random.normal());
@@ -218,7 +221,7 @@ class SeriesProgram {
   [[nodiscard]] Layer undominated(const Layer& layer) const {
     const auto first = [&](std::size_t i) { return layer.sums[i * size_]; };
     const auto rest = [&](std::size_t i) { return layer.sums.data() + i * size_ + 1; };
-    ParetoSieve sieve(size_ - 1, 16);
+    ParetoSieve sieve(size_ - 1, kWindow);
     Layer kept;
     for (const std::size_t i : sieve_order(layer.origins.size(), size_ - 1, first, rest)) {
       if (!sieve.admit(rest(i))) continue;

@@ -20,14 +20,14 @@ class SeriesSearch {
   SeriesSearch(Question& question, const Stages& stages)
       : question_(question),
         stages_(stages),
-        size_(question.resources().size() + 1),
+        size_(question.slots() + 1),
         goal_(question.minimizes() ? 1 : 0),
         ceilings_(size_) {
     for (const Menu* menu : stages.menus) {
       Rows& rows = groups_.emplace_back();
       std::vector<double> most(size_);
       for (std::size_t i = 0; i < menu->size(); ++i) {
-        rows.push_back(hazard((*menu)[i].hoped));
+        rows.push_back(hazard((*menu)[i].optimistic));
         rows.insert(rows.end(), menu->use(i), menu->use(i) + menu->resources());
         for (std::size_t d = 0; d < size_; ++d) most[d] = std::max(most[d], rows[i * size_ + d]);
       }
@@ -43,7 +43,7 @@ class SeriesSearch {
     for (int round = 0; round < 4; ++round) {
       const auto weights = tightest_weights(groups_, limits, 1e-7, question_.tracker().stop());
       const double slack = dot(slack_at(groups_, limits, weights).data(), weights.data(), size_) +
-                           1e-13 * dot(limits.data(), weights.data(), size_);
+                           kSumRounding * dot(limits.data(), weights.data(), size_);
       if (round == 0) weights_ = weights;
       if (weights[goal_] == 0) return slack >= 0;
       const double bound = limits[goal_] - slack / weights[goal_];
@@ -56,13 +56,11 @@ class SeriesSearch {
   }
 
   /// Searches just above the bound first, where few mixes qualify, and then ever wider.
-  /// `accept(mixes)` returns false if the menus are too coarse.
-  template <class Accept>
   Verdict run(const Accept& accept) {
     if (!relax()) return Verdict::proved;
     const double start = bound_;
-    double width = (current_limits()[goal_] - start) / 256;
-    if (!question_.has_best()) width = std::min(width, start / 256 + width / 1e6);
+    double width = (current_limits()[goal_] - start) * kFirstWidth;
+    if (!question_.has_best()) width = std::min(width, start * kFirstWidth + width / 1e6);
     for (;;) {
       std::vector<double> limits = current_limits();
       const bool is_last = start + 1.1 * width >= limits[goal_];
@@ -79,11 +77,14 @@ class SeriesSearch {
       if (coarse) return Verdict::too_coarse;
       if (is_last || current_limits()[goal_] <= limits[goal_]) return Verdict::proved;
       raise_bound(limits[goal_]);
-      width *= program.states() < 3000 ? 2 : 1.2;
+      width *= program.states() < kFewStates ? 2 : 1.2;
     }
   }
 
  private:
+  static constexpr double kFirstWidth = 1.0 / 256;   ///< Of the gap.
+  static constexpr std::uint64_t kFewStates = 3000;  ///< Past this the search widens slowly.
+
   /// Capped, so that a mix that never works stays a number.
   static double hazard(Probability p) {
     return p.fails < 0.5 ? -std::log1p(-p.fails) : std::min(-std::log(p.works), 1000.0);

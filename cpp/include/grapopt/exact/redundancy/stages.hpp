@@ -3,8 +3,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <map>
-#include <memory>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -17,9 +18,9 @@ namespace grapopt::detail {
 
 /// The menus of components, of components that do not matter, and of modules. The stages of
 /// different orders share them.
-class Pantry {
+class MenuCache {
  public:
-  Pantry(const Question& question, SubsystemMenus& basic)
+  MenuCache(const Question& question, SubsystemMenus& basic)
       : question_(question), basic_(basic), spare_(question.limits()) {
     for (const Menu& menu : basic.menus) {
       const std::vector<double> least = menu.least();
@@ -34,7 +35,7 @@ class Pantry {
     auto entry = idle_.find(component);
     if (entry == idle_.end()) {
       Menu menu = basic(component);
-      for (std::size_t i = 0; i < menu.size(); ++i) menu[i].chance = menu[i].hoped = {1, 0};
+      for (std::size_t i = 0; i < menu.size(); ++i) menu[i].chance = menu[i].optimistic = {1, 0};
       entry = idle_.emplace(component, menu.subset(menu.undominated())).first;
     }
     return entry->second;
@@ -52,7 +53,7 @@ class Pantry {
       for (const auto& least : {first.least(), second.least()}) {
         for (std::size_t r = 0; r < room.size(); ++r) room[r] += least[r];
       }
-      Menu joined = join(first, second, joint, room, basic_.recipes);
+      Menu joined = join(first, second, joint, room, basic_.traceback);
       held_ += joined.size() * (2 * sizeof(Mix) + room.size() * sizeof(double));
       entry = modules_.emplace(Key{&first, &second, joint}, std::move(joined)).first;
     }
@@ -69,6 +70,15 @@ class Pantry {
   std::map<Key, Menu> modules_;
   std::size_t held_ = 0;
 };
+
+enum class Verdict : std::uint8_t {
+  proved,      ///< No design answers the question any more.
+  unfinished,  ///< The effort allowed ran out.
+  too_coarse,  ///< A saturated mix looked better than it is, so the menus must grow.
+};
+
+/// Offers a design, given by its mixes. Returns false if the menus are too coarse.
+using Accept = std::function<bool(const std::vector<const Mix*>&)>;
 
 struct Stages {
   Graph graph;
@@ -101,7 +111,7 @@ inline std::optional<Joint> joint_of(const Level& upper, const Level& lower) {
 }
 
 /// Moves the components that never matter to empty levels at the end.
-inline Stages plain_stages(const Graph& graph, Pantry& pantry) {
+inline Stages plain_stages(const Graph& graph, MenuCache& cache) {
   Stages stages{{graph.root, {}}, {}};
   std::vector<std::size_t> idle;
   const Level* previous = nullptr;
@@ -110,7 +120,7 @@ inline Stages plain_stages(const Graph& graph, Pantry& pantry) {
                                      [](Node node) { return node.down != node.up; });
     if (matters) {
       stages.graph.levels.push_back(level);
-      stages.menus.push_back(&pantry.basic(level.component));
+      stages.menus.push_back(&cache.basic(level.component));
       previous = &level;
       continue;
     }
@@ -126,14 +136,15 @@ inline Stages plain_stages(const Graph& graph, Pantry& pantry) {
   }
   for (const std::size_t component : idle) {
     stages.graph.levels.push_back({component, {}});
-    stages.menus.push_back(&pantry.idle(component));
+    stages.menus.push_back(&cache.idle(component));
   }
   return stages;
 }
 
 /// A module's menu is exact, where the bound over its separate levels is optimistic. With
 /// `keep_chain`, levels in series with the whole system stay apart, for the series search.
-inline Stages merge_modules(Stages apart, Pantry& pantry, std::size_t max_pairs, bool keep_chain) {
+inline Stages merge_modules(Stages apart, MenuCache& cache, std::size_t max_pairs,
+                            bool keep_chain) {
   Stages merged{{apart.graph.root, {}}, {}};
   std::vector<Level>& levels = merged.graph.levels;
   // Whether a path may have reached the working terminal above each level.
@@ -151,7 +162,7 @@ inline Stages merge_modules(Stages apart, Pantry& pantry, std::size_t max_pairs,
       const bool in_chain =
           !bypassed[top] && levels[top].nodes.size() == 1 && levels[top].nodes[0].down == kFails;
       if (!joint || (keep_chain && in_chain)) break;
-      const Menu* menu = pantry.module(*merged.menus[top], *merged.menus.back(), *joint, max_pairs);
+      const Menu* menu = cache.module(*merged.menus[top], *merged.menus.back(), *joint, max_pairs);
       if (menu == nullptr) break;
       for (Node& node : levels[top].nodes) {
         node = {children(levels.back(), node.down).down, children(levels.back(), node.up).up};
@@ -165,10 +176,10 @@ inline Stages merge_modules(Stages apart, Pantry& pantry, std::size_t max_pairs,
   return merged;
 }
 
-inline Stages make_stages(const Graph& reduced, Pantry& pantry, std::size_t max_pairs) {
-  Stages stages = merge_modules(plain_stages(reduced, pantry), pantry, max_pairs, true);
+inline Stages make_stages(const Graph& reduced, MenuCache& cache, std::size_t max_pairs) {
+  Stages stages = merge_modules(plain_stages(reduced, cache), cache, max_pairs, true);
   if (stages.in_series()) return stages;
-  return merge_modules(std::move(stages), pantry, max_pairs, false);
+  return merge_modules(std::move(stages), cache, max_pairs, false);
 }
 
 }  // namespace grapopt::detail

@@ -12,39 +12,18 @@
 #include "grapopt/core/simd.hpp"
 #include "grapopt/exact/redundancy/multipliers.hpp"
 #include "grapopt/exact/redundancy/stages.hpp"
+#include "grapopt/exact/shared/budget_cells.hpp"
 
 namespace grapopt::detail {
 
-/// Several resources are weighted into one, which is cut into cells. Each mix is charged whole
-/// cells, rounded down, for what it uses above the least of its level.
-class ForesightBound {
+/// Several resources are weighted into one, the surrogate, which is cut into cells.
+class AdaptiveBound {
  public:
-  ForesightBound(const Stages& stages, const Question& question, std::vector<double> weights,
-                 std::size_t max_cells)
+  AdaptiveBound(const Stages& stages, const Question& question, std::vector<double> weights,
+                std::size_t max_cells)
       : weights_(std::move(weights)),
-        lowest_(stages.size()),
-        reserved_(stages.size() + 1),
-        margin_(1e-6 + kRounding * static_cast<double>(stages.size())) {
-    double most = 0;
-    for (std::size_t depth = stages.size(); depth-- > 0;) {
-      const Menu& menu = *stages.menus[depth];
-      double lowest = kInfinity;
-      double highest = 0;
-      for (std::size_t i = 0; i < menu.size(); ++i) {
-        lowest = std::min(lowest, weigh(menu.use(i)));
-        highest = std::max(highest, weigh(menu.use(i)));
-      }
-      reserved_[depth] = reserved_[depth + 1] + lowest;
-      lowest_[depth] = lowest;
-      most += highest;
-    }
-    const double span =
-        std::max(0.0, std::min(most, weigh(question.limits().data())) - reserved_[0]);
-    const double step = weights_.size() == 1 ? question.grain() * weights_[0] : 0;
-    const auto last = static_cast<double>(max_cells - 1);
-    // Where amounts come in few enough steps, a cell is a step and nothing is rounded.
-    per_unit_ = span == 0 ? 0 : 1 / std::max(step, span / last);
-    cells_ = static_cast<std::size_t>(span * per_unit_ + margin_) + 1;
+        cells_(spans(stages), weigh(question.limits().data()),
+               weights_.size() == 1 ? question.grain() * weights_[0] : 0, max_cells) {
     for (std::size_t depth = 0; depth < stages.size(); ++depth) charge(*stages.menus[depth], depth);
   }
 
@@ -53,13 +32,13 @@ class ForesightBound {
     double work = 0;
     for (std::size_t depth = 0; depth < charges_.size(); ++depth) {
       const double each = static_cast<double>(charges_[depth].size()) / kChunk + 1.5;
-      work += static_cast<double>(graph.refs(depth) * cells_) * each;
+      work += static_cast<double>(graph.refs(depth) * cells_.size()) * each;
     }
     return work;
   }
 
   void fill(const Graph& graph, std::size_t threads, const Stop& stop) {
-    const std::size_t stride = kChunk + (cells_ + kChunk - 1) / kChunk * kChunk;
+    const std::size_t stride = kChunk + (cells_.size() + kChunk - 1) / kChunk * kChunk;
     std::vector<double> below;
     std::vector<double> here;
     tables_.resize(graph.levels.size() + 1);
@@ -68,8 +47,8 @@ class ForesightBound {
       const std::size_t refs = graph.refs(depth);
       // Each row starts with a chunk of values above 1, which stand for budgets below 0.
       here.assign(refs * stride, 2);
-      std::fill_n(&here[kFails * stride + kChunk], cells_, 1);
-      std::fill_n(&here[kWorks * stride + kChunk], cells_, 0);
+      std::fill_n(&here[kFails * stride + kChunk], cells_.size(), 1);
+      std::fill_n(&here[kWorks * stride + kChunk], cells_.size(), 0);
       const std::size_t group = kTaskCells / stride + 1;
       parallel_for((refs - kFirstNode + group - 1) / group, threads,
                    [&](std::size_t task, std::size_t) {
@@ -98,10 +77,7 @@ class ForesightBound {
 
   /// The cell of a weighted budget for the levels from `depth` on; `kNone` if it is too small.
   [[nodiscard]] std::size_t cell(std::size_t depth, double budget) const {
-    const double spare = budget - reserved_[depth];
-    if (spare < 0) return kNone;
-    const auto last = static_cast<double>(cells_ - 1);
-    return static_cast<std::size_t>(std::min(last, spare * per_unit_ + margin_));
+    return cells_.cell(depth, budget);
   }
 
   /// The bound for each ref at a depth.
@@ -119,17 +95,16 @@ class ForesightBound {
     if (weights_[0] == 0) return 0;
     std::size_t needed = 0;
     while (failure(needed) > question.max_failure()) ++needed;
-    const double spare = needed == 0 ? 0 : (static_cast<double>(needed) - margin_) / per_unit_;
     std::vector<double> others = limits;
     others[0] = 0;
-    return std::max(0.0, reserved_[0] + spare - weigh(others.data()) * (1 + 1e-12)) / weights_[0];
+    return std::max(0.0, cells_.least_amount(needed) -
+                             weigh(others.data()) * (1 + Question::kTolerance)) /
+           weights_[0];
   }
 
  private:
   static constexpr std::size_t kChunk = 8;
   static constexpr std::size_t kTaskCells = 1 << 15;
-  /// Keeps 0.3 / 0.1 from rounding down to two cells. `margin_` gives it back to the budget.
-  static constexpr double kRounding = 1e-9;
 
   struct Table {
     std::size_t refs = 0;
@@ -140,13 +115,25 @@ class ForesightBound {
     Probability chance;
   };
 
+  [[nodiscard]] std::vector<Range> spans(const Stages& stages) const {
+    std::vector<Range> spans;
+    for (const Menu* menu : stages.menus) {
+      Range& span = spans.emplace_back(Range{kInfinity, 0});
+      for (std::size_t i = 0; i < menu->size(); ++i) {
+        const double amount = weigh(menu->use(i));
+        span = {std::min(span.lower, amount), std::max(span.upper, amount)};
+      }
+    }
+    return spans;
+  }
+
   /// The mixes that are the most reliable for their cells, the cheapest first.
   void charge(const Menu& menu, std::size_t depth) {
     std::vector<Charge> charges;
     for (std::size_t i = 0; i < menu.size(); ++i) {
-      const double cells = (weigh(menu.use(i)) - lowest_[depth]) * per_unit_ + kRounding;
-      if (cells < static_cast<double>(charges.empty() ? cells_ : charges.back().cells)) {
-        charges.push_back({static_cast<std::size_t>(cells), menu[i].hoped});
+      const std::size_t cells = cells_.charge(depth, weigh(menu.use(i)));
+      if (cells < (charges.empty() ? cells_.size() : charges.back().cells)) {
+        charges.push_back({cells, menu[i].optimistic});
       }
     }
     charges_.emplace_back(charges.rbegin(), charges.rend());
@@ -154,7 +141,7 @@ class ForesightBound {
 
   void fill_row(const std::vector<Charge>& charges, const double* down, const double* up,
                 double* row) const {
-    for (std::size_t first = 0; first < cells_; first += kChunk) {
+    for (std::size_t first = 0; first < cells_.size(); first += kChunk) {
       std::array<double, kChunk> least{};
       least.fill(2);
       for (const Charge& charge : charges) {
@@ -173,9 +160,9 @@ class ForesightBound {
   /// The search reads all nodes at one budget, so it wants them side by side.
   [[nodiscard]] std::vector<double> by_cell(const std::vector<double>& rows, std::size_t refs,
                                             std::size_t stride) const {
-    std::vector<double> table(refs * cells_);
+    std::vector<double> table(refs * cells_.size());
     for (std::size_t first = 0; first < refs; first += kChunk) {
-      for (std::size_t at = 0; at < cells_; ++at) {
+      for (std::size_t at = 0; at < cells_.size(); ++at) {
         for (std::size_t ref = first; ref < std::min(refs, first + kChunk); ++ref) {
           table[at * refs + ref] = rows[ref * stride + kChunk + at];
         }
@@ -185,11 +172,7 @@ class ForesightBound {
   }
 
   std::vector<double> weights_;
-  std::vector<double> lowest_;
-  std::vector<double> reserved_;  ///< The least that the levels from each depth on must use.
-  double margin_;
-  double per_unit_ = 0;
-  std::size_t cells_ = 1;
+  BudgetCells cells_;
   std::vector<std::vector<Charge>> charges_;
   std::vector<Table> tables_;
 };

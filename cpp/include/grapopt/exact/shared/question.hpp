@@ -1,15 +1,17 @@
-// Both goals come down to one question, asked again after each improvement: is there a design with
-// at most this unreliability and at most these resources?
+// Both goals of an allocation come down to one question, asked again after each improvement: is
+// there a design with at most this unreliability and at most these resources?
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <numeric>
+#include <utility>
 #include <vector>
 
-#include "grapopt/problem/redundancy.hpp"
+#include "grapopt/problem/allocation.hpp"
 #include "grapopt/search/tracker.hpp"
 
 namespace grapopt::detail {
@@ -32,23 +34,19 @@ inline double grain_of(const Catalogue& catalogue, std::size_t resource) {
   return 0;
 }
 
-enum class Verdict : std::uint8_t {
-  proved,      ///< No design answers the question any more.
-  unfinished,  ///< The effort allowed ran out.
-  too_coarse,  ///< A saturated mix looked better than it is, so the menus must grow.
-};
-
 class Question {
  public:
   /// Designs this close, relatively, count as equally good. The searches also widen every limit by
   /// it, so rounding never prunes a design; the problem itself has the last word on feasibility.
   static constexpr double kTolerance = 1e-12;
 
-  /// With `target_aside` it asks for the best reliability within the limits, and the answers go
-  /// to `best_chance` and not to the tracker.
-  Question(RedundancyProblem& problem, Tracker& tracker, bool target_aside)
-      : problem_(problem), tracker_(tracker), target_aside_(target_aside) {
-    const Goal goal = target_aside ? Goal::most_reliable() : problem.goal();
+  using Reliability = std::function<Probability(const Point&)>;
+
+  /// Given `aside`, it sets the goal aside and asks for the best reliability within the limits. The
+  /// answers then go to `best_chance`, and not to the tracker.
+  Question(const Allocation& problem, Tracker& tracker, Reliability aside = {})
+      : problem_(problem), tracker_(tracker), aside_(std::move(aside)) {
+    const Goal goal = aside_ ? Goal::most_reliable() : problem.goal();
     minimizes_ = !goal.maximizes();
     max_failure_ = goal.allowed_unreliability() * (1 + kTolerance / 2);
     if (minimizes_) resources_.push_back(goal.minimize);
@@ -61,14 +59,16 @@ class Question {
     if (!resources_.empty()) grain_ = grain_of(problem.catalogue(), resources_[0]);
   }
 
-  [[nodiscard]] RedundancyProblem& problem() const { return problem_; }
   [[nodiscard]] Tracker& tracker() const { return tracker_; }
 
   /// If so, the first resource is the one minimised.
   [[nodiscard]] bool minimizes() const { return minimizes_; }
 
-  /// The problem's resources that matter, and what is asked of each.
-  [[nodiscard]] const std::vector<std::size_t>& resources() const { return resources_; }
+  /// Each resource that matters has a slot, by which `amount` and `limits` go.
+  [[nodiscard]] std::size_t slots() const { return resources_.size(); }
+  [[nodiscard]] double amount(std::size_t option, std::size_t slot) const {
+    return problem_.catalogue().options[option].resources[resources_[slot]];
+  }
   [[nodiscard]] const std::vector<double>& limits() const { return limits_; }
   [[nodiscard]] double max_failure() const { return max_failure_; }
 
@@ -84,16 +84,20 @@ class Question {
 
   /// Returns whether the design is feasible and the best so far.
   bool offer(const Point& point) {
-    const double before = best_loss_;
-    if (!target_aside_) {
+    if (!aside_) {
       tracker_.evaluate(point);
-      best_loss_ = tracker_.best_loss();
-    } else if (problem_.score_with(point, {1, 0}).feasible()) {
-      const Probability chance = problem_.evaluator().exact(problem_.subsystems(point));
-      if (chance.fails < best_loss_) best_chance_ = chance;
-      best_loss_ = std::min(best_loss_, chance.fails);
+      return tighten(tracker_.best_loss());
     }
-    if (best_loss_ == before) return false;
+    if (!problem_.score_with(point, {1, 0}).feasible()) return false;
+    const Probability chance = aside_(point);
+    if (chance.fails < best_loss_) best_chance_ = chance;
+    return tighten(chance.fails);
+  }
+
+  /// From now on asks for designs better than one with this loss. Returns whether that is new.
+  bool tighten(double loss) {
+    if (loss >= best_loss_) return false;
+    best_loss_ = loss;
     if (minimizes_) {
       const double step = std::max(grain_, 2 * kTolerance * best_loss_);
       limits_[0] = best_loss_ == 0 ? -1 : best_loss_ - step + kTolerance * best_loss_;
@@ -104,7 +108,7 @@ class Question {
   }
 
   /// An unreliability too small to tell from 0.
-  [[nodiscard]] double negligible() const { return target_aside_ ? 1e-17 : 1e-100; }
+  [[nodiscard]] double negligible() const { return aside_ ? 1e-17 : 1e-100; }
 
   /// The unreliability that the question is about, to which errors are relative.
   [[nodiscard]] double scale() const {
@@ -114,8 +118,8 @@ class Question {
 
   /// No design that the question admits has a loss below this.
   void raise_bound(double loss) {
-    if (target_aside_) return;
-    loss *= 1 - 1e-11;
+    if (aside_) return;
+    loss *= 1 - 10 * kTolerance;
     if (minimizes_ && grain_ > 0) {
       // Scaled to whole numbers first, so that three steps of 0.1 come out as 0.3.
       loss = std::ceil(loss / grain_) * std::round(grain_ * 1e9) / 1e9;
@@ -124,9 +128,9 @@ class Question {
   }
 
  private:
-  RedundancyProblem& problem_;
+  const Allocation& problem_;
   Tracker& tracker_;
-  bool target_aside_;
+  Reliability aside_;
   bool minimizes_ = false;
   std::vector<std::size_t> resources_;
   std::vector<double> limits_;

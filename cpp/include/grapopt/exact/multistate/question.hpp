@@ -1,0 +1,42 @@
+// The question, with what the parts of the multi-state prover need besides.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "grapopt/exact/multistate/terms.hpp"
+#include "grapopt/exact/shared/question.hpp"
+#include "grapopt/problem/multistate.hpp"
+
+namespace grapopt::detail {
+
+struct CapacityQuestion : Question {
+  CapacityQuestion(MultistateProblem& posed, Tracker& run)
+      : Question(posed, run), problem(posed), model(posed.evaluator().model()), terms(model) {}
+
+  /// A part that delivers nothing serves only to make up the least count.
+  [[nodiscard]] bool delivers(std::size_t option) const {
+    const auto [availability, capacity] = model.part(option);
+    return availability.works > 0 && capacity > 0 && model.peak() > 0;
+  }
+
+  [[nodiscard]] std::size_t most_useful(std::size_t option) const {
+    const std::size_t least = problem.catalogue().counts.min_per_subsystem;
+    return std::min(problem.most_allowed(option), delivers(option) ? kNone : least);
+  }
+
+  /// Throws LimitError where the problem's own score would settle for a bound.
+  Score evaluate(const Point& point) {
+    problem.availability(point, tracker().stop());
+    const Score score = tracker().evaluate(point);
+    tighten(tracker().best_loss());
+    return score;
+  }
+
+  MultistateProblem& problem;
+  const CapacityModel& model;
+  ShortfallTerms terms;
+  std::size_t menu_bytes = 0;
+};
+
+}  // namespace grapopt::detail

@@ -1,0 +1,54 @@
+// How a subsystem's parts make up its chance of working. Problems and provers ask here.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "grapopt/core/probability.hpp"
+
+namespace grapopt::detail {
+
+/// Independent parts in parallel, in any mix of its options.
+class SubsystemModel {
+ public:
+  explicit SubsystemModel(std::vector<Probability> parts) : parts_(std::move(parts)) {}
+
+  [[nodiscard]] Probability part(std::size_t option) const { return parts_[option]; }
+
+  /// Of `count` parts of one option.
+  [[nodiscard]] Probability bundle(std::size_t option, std::size_t count) const {
+    return in_parallel(parts_[option], count);
+  }
+
+  /// Of a mix with a bundle added.
+  [[nodiscard]] static Probability joined(Probability mix, Probability bundle) {
+    return in_parallel(mix, bundle);
+  }
+
+  /// Of `counts[i]` parts of each option i.
+  [[nodiscard]] Probability chance(const std::vector<std::size_t>& counts) const {
+    Probability mix;
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      if (counts[i] > 0) mix = joined(mix, bundle(i, counts[i]));
+    }
+    return mix;
+  }
+
+  /// What one part takes off the logarithm of the unreliability.
+  [[nodiscard]] double strength(std::size_t option) const {
+    const Probability part = parts_[option];
+    return part.fails < 0.5 ? -std::log(part.fails) : -std::log1p(-part.works);
+  }
+
+  /// So many parts of one option bring the unreliability down to `negligible`, if any number does.
+  [[nodiscard]] double enough(std::size_t option, double negligible) const {
+    return strength(option) > 0 ? std::ceil(-std::log(negligible) / strength(option)) : 0;
+  }
+
+ private:
+  std::vector<Probability> parts_;
+};
+
+}  // namespace grapopt::detail
