@@ -8,7 +8,7 @@ NATIVE := CMakeLists.txt pyproject.toml $(shell find cpp/include cpp/src -type f
 CPP_FILES := $(shell find cpp examples -name '*.[ch]pp')
 CMAKE_FLAGS ?=
 
-.PHONY: demo test test-cpp test-python test-packaging lint tidy format stubs bench bench-cpp clean
+.PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs bench bench-cpp clean
 
 demo: $(VENV)/installed
 	$(BIN)/grapopt solve examples/water.toml
@@ -23,10 +23,14 @@ test-cpp: $(VENV)/has-test
 	$(BIN)/cmake --build build/tests --target grapopt-tests --parallel 2
 	build/tests/grapopt-tests
 
+test-oldest:
+	PYTHON=$(PYTHON) bash .ci/oldest
+
 test-packaging: $(VENV)/has-test
 	bash .ci/packaging
 
-lint: $(VENV)/has-lint
+lint: $(VENV)/has-lint build/stubs/grapopt/_core.pyi
+	diff -u python/grapopt/_core.pyi build/stubs/grapopt || { echo "Run make stubs."; exit 1; }
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -39,9 +43,12 @@ format: $(VENV)/has-lint
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CPP_FILES)
 
-stubs: $(VENV)/has-lint
-	$(BIN)/pybind11-stubgen grapopt._core -o python
-	$(BIN)/ruff format python/grapopt/_core.pyi
+stubs: build/stubs/grapopt/_core.pyi
+	cp $< python/grapopt
+
+build/stubs/grapopt/_core.pyi: $(VENV)/installed $(VENV)/has-lint
+	$(BIN)/pybind11-stubgen grapopt._core -o build/stubs
+	$(BIN)/ruff format $@
 
 bench: bench-cpp $(VENV)/has-bench
 	$(BIN)/python bench/run.py
@@ -61,7 +68,7 @@ $(VENV)/has-tools:
 
 # Without build isolation the paths stay the same, so a rebuild compiles only what changed.
 $(VENV)/installed: $(VENV)/has-tools $(NATIVE)
-	@echo "Building grapopt; the first time takes a few minutes."
+	@echo "Building grapopt; the first time takes about two minutes."
 	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	$(BIN)/python -m compileall -q python
 	touch $@

@@ -1,4 +1,7 @@
-"""Prints the requirements of one extra, so that pip can install them without a rebuild."""
+"""Prints the requirements of one extra, so that pip can install them without a rebuild.
+
+With `--lowest` it adds the package's own, and pins each to the oldest version that it allows.
+"""
 
 import sys
 import tomllib
@@ -18,5 +21,11 @@ def requirements(extra: str) -> list[str]:
     return found
 
 
+def lowest(extra: str) -> list[str]:
+    own = [*PROJECT["build-system"]["requires"], *PROJECT["project"]["dependencies"]]
+    return [entry.replace(">=", "==") for entry in (*own, *requirements(extra))]
+
+
 if __name__ == "__main__":
-    print(*requirements(sys.argv[1]), sep="\0", end="")
+    chosen = lowest if "--lowest" in sys.argv else requirements
+    print(*chosen(sys.argv[1]), sep="\0", end="")

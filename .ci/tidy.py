@@ -26,7 +26,7 @@ def main() -> None:
     joined = ROOT / "build" / "bindings.cpp"
     joined.parent.mkdir(exist_ok=True)
     joined.write_text(
-        "".join(f'#include "{file}"  // NOLINT\n' for file in ROOT.glob("cpp/src/*.cpp"))
+        "".join(f'#include "{file}"  // NOLINT\n' for file in ROOT.glob("cpp/src/**/*.cpp"))
     )
     files = [joined]
     for folder in ("cpp/tests", "cpp/bench", "examples/cpp"):
