@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "grapopt/evaluate/evaluator.hpp"
+#include "grapopt/problem/arrangement.hpp"
 #include "grapopt/problem/count_vectors.hpp"
 #include "grapopt/problem/unit_cost.hpp"
 
@@ -68,6 +69,8 @@ class ReliabilityRedundancyProblem final : public Objective {
   [[nodiscard]] const ReliabilityRedundancyData& data() const { return data_; }
   [[nodiscard]] std::size_t size() const { return data_.subsystems.size(); }
   [[nodiscard]] const Evaluator& evaluator() const { return evaluator_; }
+
+  [[nodiscard]] detail::Arrangement arrangement(std::size_t /*subsystem*/) const { return {}; }
 
   /// Whether cost and every limited resource follow the built-in formulas, as a proof assumes.
   [[nodiscard]] bool is_standard() const {
@@ -220,7 +223,7 @@ class ReliabilityRedundancyProblem final : public Objective {
       const auto& row = data_.subsystems[i];
       const auto count = static_cast<unsigned>(point[i]);
       const double r = point[subsystems + i];
-      components_[row.component] = in_parallel(Probability::of_working(r), count);
+      components_[row.component] = arrangement(i).state(count, r);
       const auto [volume, weight] = load(i, count);
       totals[kVolume].sum += volume;
       totals[kWeight].sum += weight;

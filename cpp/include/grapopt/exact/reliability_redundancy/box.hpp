@@ -29,8 +29,8 @@ struct CostAt {
   double bend = 0;  ///< Minus the derivative of ln(fall); positive where the cost is convex.
 };
 
-/// One count of one subsystem, with a range of u = ln(1 - r). The logarithm of the subsystem's
-/// unreliability is y = count u. A lower u is more reliable and costs more.
+/// One count of one subsystem, with a range of u = y / count, where y is the logarithm of the
+/// subsystem's unreliability. A lower u is more reliable and costs more.
 struct Arc {
   std::uint32_t subsystem = 0;
   std::uint16_t count = 0;
@@ -84,13 +84,11 @@ inline CostAt cost_at(Model& model, const Arc& arc, double u) {
   if (u == arc.known.u) return arc.known;
   model.charge(1e-7);
   const UnitCost& unit = model.unit(arc.subsystem);
-  const double fails = std::exp(u);
-  const double r = u > -0.7 ? -std::expm1(u) : 1 - fails;
-  const double rate = u > -0.7 ? -std::log(r) : -std::log1p(-fails);
-  const double growth = fails / (r * rate);
+  const auto hazard = model.arrangement(arc.subsystem).hazard_at(arc.count, u);
   const double cost = model.problem.cost_factor(arc.count) * unit.alpha *
-                      std::pow(unit.mission_time / rate, unit.beta);
-  return {u, cost, cost * unit.beta * growth, (unit.beta + 1) * growth - 1 / r};
+                      std::pow(unit.mission_time / hazard.value, unit.beta);
+  return {u, cost, cost * unit.beta * hazard.log_slope,
+          (unit.beta + 1) * hazard.log_slope - hazard.relative_curvature};
 }
 
 /// The share by which a bound widens each limit, against rounding.
@@ -98,26 +96,18 @@ inline double widening(const Model& model) {
   return 1e-13 + 1e-15 * static_cast<double>(model.size);
 }
 
-/// Cost is convex in u below this and concave above: there -ln r = (beta + 1) (1 - r).
-inline double inflection(double beta) {
-  double low = 0;
-  double high = beta + 1;
-  for (int step = 0; step < 100; ++step) {
-    const double rate = (low + high) / 2;
-    (rate < -(beta + 1) * std::expm1(-rate) ? low : high) = rate;
-  }
-  return log_complement(-high);
-}
-
 inline Box whole_box(const Model& model) {
   const auto& data = model.data;
-  const double low = std::log1p(-data.max_reliability);
   // With no limit on cost, nothing speaks for less than the best parts.
-  const double high = model.budget() == kInfinity ? low : std::log1p(-data.min_reliability);
+  const double worst = model.budget() == kInfinity ? data.max_reliability : data.min_reliability;
   Box box;
   for (std::uint32_t i = 0; i < model.size; ++i) {
-    const double turn = std::clamp(inflection(model.unit(i).beta), low, high);
+    const Arrangement parts = model.arrangement(i);
+    const auto inflections = parts.cost_inflections(data.max_count, model.unit(i).beta);
     for (std::size_t count = data.min_count; count <= data.max_count; ++count) {
+      const double low = parts.u_at_reliability(count, data.max_reliability);
+      const double high = parts.u_at_reliability(count, worst);
+      const double turn = std::clamp(inflections[count], low, high);
       const auto n = static_cast<std::uint16_t>(count);
       if (turn > low || low == high) box.arcs.push_back({i, n, false, low, turn});
       if (turn < high) box.arcs.push_back({i, n, true, turn, high});
@@ -154,7 +144,8 @@ inline void cut_to_limits(Model& model, Box& box) {
     } else if (spare[0] < kInfinity) {
       const double each = (base[0] + spare[0]) / model.problem.cost_factor(arc.count);
       const double rate = unit.mission_time * std::pow(unit.alpha / each, 1 / unit.beta);
-      arc.low = std::clamp(log_complement(-rate * (1 - 1e-13)), arc.low, arc.high);
+      const double u = model.arrangement(arc.subsystem).u_at_hazard(arc.count, rate * (1 - 1e-13));
+      arc.low = std::clamp(u, arc.low, arc.high);
     }
   }
   model.charge(1.2e-7 * static_cast<double>(box.arcs.size()));

@@ -103,7 +103,7 @@ class LocalSearch {
     for (std::size_t i = 0; i < model_.size; ++i) {
       const auto risk = [&](std::size_t count) {
         const double r = polisher_.reliability(i, count, plan.spend[i]);
-        return model_.importance(i) * in_parallel(Probability::of_working(r), count).fails;
+        return model_.importance(i) * model_.arrangement(i).state(count, r).fails;
       };
       const std::size_t n = plan.counts[i];
       if (n < model_.data.max_count) gains.emplace_back(risk(n + 1) - risk(n), i, kNone);

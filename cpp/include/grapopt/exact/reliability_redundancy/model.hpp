@@ -12,11 +12,6 @@ namespace grapopt::detail::rrap {
 
 using Problem = ReliabilityRedundancyProblem;
 
-/// ln(1 - e^x) for x < 0, accurate at both ends.
-inline double log_complement(double x) {
-  return x > -0.7 ? std::log(-std::expm1(x)) : std::log1p(-std::exp(x));
-}
-
 /// -ln(reliability), which keeps its digits at both ends.
 inline double hazard_of(Probability p) {
   return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
@@ -37,6 +32,7 @@ class Model {
   }
 
   [[nodiscard]] const UnitCost& unit(std::size_t i) const { return data.subsystems[i].unit; }
+  [[nodiscard]] Arrangement arrangement(std::size_t i) const { return problem.arrangement(i); }
   [[nodiscard]] double budget() const { return data.limits[Problem::kCost]; }
 
   /// Whether the limits on volume and weight hold, summed as the problem sums them.

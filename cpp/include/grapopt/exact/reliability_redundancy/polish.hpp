@@ -84,9 +84,9 @@ class Polisher {
     returns.resize(model_.size);
     for (std::size_t i = 0; i < model_.size; ++i) {
       const double r = reliability(i, plan.counts[i], plan.spend[i]);
-      const Probability state = in_parallel(Probability::of_working(r), plan.counts[i]);
+      const Probability state = model_.arrangement(i).state(plan.counts[i], r);
       model_.set_state(i, state);
-      returns[i] = static_cast<double>(plan.counts[i]) * state.fails / (1 - r) * -r * std::log(r) /
+      returns[i] = model_.arrangement(i).slope(plan.counts[i], r, state.fails) * -r * std::log(r) /
                    (model_.unit(i).beta * plan.spend[i]);
     }
     const Probability system = model_.evaluate();

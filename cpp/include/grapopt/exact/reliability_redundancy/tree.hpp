@@ -29,7 +29,8 @@ class Tree {
     const Plan& plan = local.best();
     for (std::size_t i = 0; i < model.size; ++i) {
       const double r = local.polisher().reliability(i, plan.counts[i], plan.spend[i]);
-      box.touch.push_back(static_cast<double>(plan.counts[i]) * std::log1p(-r));
+      const double u = model.arrangement(i).u_at_reliability(plan.counts[i], r);
+      box.touch.push_back(static_cast<double>(plan.counts[i]) * u);
     }
     add(std::move(box));
   }
