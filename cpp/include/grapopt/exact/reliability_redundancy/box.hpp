@@ -83,12 +83,11 @@ inline std::vector<Span> spans_of(const Box& box, std::size_t subsystems) {
 inline CostAt cost_at(Model& model, const Arc& arc, double u) {
   if (u == arc.known.u) return arc.known;
   model.charge(1e-7);
-  const UnitCost& unit = model.unit(arc.subsystem);
+  const CostCurve curve = model.curve(arc.subsystem, arc.count);
   const auto hazard = model.arrangement(arc.subsystem).hazard_at(arc.count, u);
-  const double cost = model.problem.cost_factor(arc.count) * unit.alpha *
-                      std::pow(unit.mission_time / hazard.value, unit.beta);
-  return {u, cost, cost * unit.beta * hazard.log_slope,
-          (unit.beta + 1) * hazard.log_slope - hazard.relative_curvature};
+  const double cost = curve.cost_at_hazard(hazard.value);
+  return {u, cost, cost * curve.beta() * hazard.log_slope,
+          (curve.beta() + 1) * hazard.log_slope - hazard.relative_curvature};
 }
 
 /// The share by which a bound widens each limit, against rounding.
@@ -103,7 +102,7 @@ inline Box whole_box(const Model& model) {
   Box box;
   for (std::uint32_t i = 0; i < model.size; ++i) {
     const Arrangement parts = model.arrangement(i);
-    const auto inflections = parts.cost_inflections(data.max_count, model.unit(i).beta);
+    const auto inflections = parts.cost_inflections(data.max_count, data.subsystems[i].unit.beta);
     for (std::size_t count = data.min_count; count <= data.max_count; ++count) {
       const double low = parts.u_at_reliability(count, data.max_reliability);
       const double high = parts.u_at_reliability(count, worst);
@@ -136,14 +135,12 @@ inline void cut_to_limits(Model& model, Box& box) {
   for (std::size_t a = 0; a < box.arcs.size(); ++a) {
     Arc& arc = box.arcs[a];
     const Amounts& base = least[arc.subsystem];
-    const UnitCost& unit = model.unit(arc.subsystem);
     bool fits = true;
     for (std::size_t k = 0; k < 3; ++k) fits = fits && needs[a][k] - base[k] <= spare[k];
     if (!fits) {
       arc.low = kInfinity;
     } else if (spare[0] < kInfinity) {
-      const double each = (base[0] + spare[0]) / model.problem.cost_factor(arc.count);
-      const double rate = unit.mission_time * std::pow(unit.alpha / each, 1 / unit.beta);
+      const double rate = model.curve(arc.subsystem, arc.count).hazard_for(base[0] + spare[0]);
       const double u = model.arrangement(arc.subsystem).u_at_hazard(arc.count, rate * (1 - 1e-13));
       arc.low = std::clamp(u, arc.low, arc.high);
     }

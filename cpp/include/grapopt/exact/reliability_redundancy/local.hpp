@@ -30,11 +30,10 @@ class LocalSearch {
   }
 
   [[nodiscard]] const Plan& best() const { return best_; }
-  [[nodiscard]] const Polisher& polisher() const { return polisher_; }
 
   /// Follows up a plan from elsewhere, if it is promising.
   void consider(Plan plan) {
-    if (!polisher_.fits(plan.counts)) return;
+    if (!model_.allows(plan.counts)) return;
     polisher_.polish(plan, best_.hazard);
     if (beats(plan, best_)) descend(plan);
   }
@@ -73,7 +72,7 @@ class LocalSearch {
         if (gainer != kNone) ++trial_.counts[gainer];
         if (loser != kNone) --trial_.counts[loser];
         model_.charge(1.8e-8 * static_cast<double>(model_.size));
-        if (!polisher_.fits(trial_.counts)) continue;
+        if (!model_.allows(trial_.counts)) continue;
         polisher_.polish(trial_, plan.hazard);
         if (beats(trial_, plan)) {
           std::swap(plan, trial_);
@@ -102,7 +101,7 @@ class LocalSearch {
     std::vector<Move> losses;
     for (std::size_t i = 0; i < model_.size; ++i) {
       const auto risk = [&](std::size_t count) {
-        const double r = polisher_.reliability(i, count, plan.spend[i]);
+        const double r = model_.curve(i, count).reliability_for(plan.spend[i]);
         return model_.importance(i) * model_.arrangement(i).state(count, r).fails;
       };
       const std::size_t n = plan.counts[i];
@@ -142,7 +141,7 @@ class LocalSearch {
 
   /// Removes parts at random until the rest fit.
   void shed(Plan& plan) {
-    while (!polisher_.fits(plan.counts)) {
+    while (!model_.allows(plan.counts)) {
       model_.tracker.stop().check();
       std::size_t i = random_.below(model_.size);
       while (plan.counts[i] == model_.data.min_count) i = (i + 1) % model_.size;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "grapopt/exact/shared/cost_curve.hpp"
 #include "grapopt/problem/reliability_redundancy.hpp"
 #include "grapopt/search/tracker.hpp"
 
@@ -29,11 +30,23 @@ class Model {
         states_(data.fixed),
         importance_(diagram.components()) {
     states_.resize(diagram.components());
+    for (const auto& row : data.subsystems) {
+      curves_.emplace_back(row.unit, data.min_reliability, data.max_reliability);
+    }
   }
 
-  [[nodiscard]] const UnitCost& unit(std::size_t i) const { return data.subsystems[i].unit; }
+  [[nodiscard]] CostCurve curve(std::size_t i, std::size_t count) const {
+    return curves_[i].times(problem.cost_factor(count));
+  }
   [[nodiscard]] Arrangement arrangement(std::size_t i) const { return problem.arrangement(i); }
   [[nodiscard]] double budget() const { return data.limits[Problem::kCost]; }
+
+  /// Whether some reliabilities make these counts meet every limit.
+  [[nodiscard]] bool allows(const std::vector<std::size_t>& counts) const {
+    double cost = 0;
+    for (std::size_t i = 0; i < size; ++i) cost += curve(i, counts[i]).least();
+    return cost <= budget() && has_room(counts);
+  }
 
   /// Whether the limits on volume and weight hold, summed as the problem sums them.
   [[nodiscard]] bool has_room(const std::vector<std::size_t>& counts) const {
@@ -78,6 +91,7 @@ class Model {
   const std::size_t size;
 
  private:
+  std::vector<CostCurve> curves_;  ///< Of one part.
   std::vector<Probability> states_;
   std::vector<double> importance_;
   Diagram::Scratch scratch_;

@@ -22,27 +22,7 @@ struct Plan {
 /// marginal return, and all are scaled back to the budget. The power is Barzilai and Borwein's.
 class Polisher {
  public:
-  explicit Polisher(Model& model) : model_(model) {
-    for (std::size_t i = 0; i < model.size; ++i) {
-      cheapest_.push_back(model.unit(i).cost(model.data.min_reliability));
-      dearest_.push_back(model.unit(i).cost(model.data.max_reliability));
-    }
-  }
-
-  /// Whether some reliabilities make these counts meet every limit.
-  [[nodiscard]] bool fits(const std::vector<std::size_t>& counts) const {
-    double cost = 0;
-    for (std::size_t i = 0; i < model_.size; ++i) cost += least(i, counts[i]);
-    return cost <= model_.budget() && model_.has_room(counts);
-  }
-
-  [[nodiscard]] double reliability(std::size_t i, std::size_t count, double spend) const {
-    const auto& data = model_.data;
-    if (spend <= least(i, count)) return data.min_reliability;
-    if (spend >= most(i, count)) return data.max_reliability;
-    return std::clamp(model_.unit(i).reliability_for(spend / model_.problem.cost_factor(count)),
-                      data.min_reliability, data.max_reliability);
-  }
+  explicit Polisher(Model& model) : model_(model) {}
 
   /// Improves a plan whose counts fit, and gives it to the tracker if it is the best so far.
   /// Gives up once the plan looks unable to get below the hazard `rival`.
@@ -72,22 +52,19 @@ class Polisher {
  private:
   static constexpr std::size_t kMaxSteps = 400;
 
-  [[nodiscard]] double least(std::size_t i, std::size_t count) const {
-    return cheapest_[i] * model_.problem.cost_factor(count);
-  }
-  [[nodiscard]] double most(std::size_t i, std::size_t count) const {
-    return dearest_[i] * model_.problem.cost_factor(count);
+  [[nodiscard]] CostCurve curve(const Plan& plan, std::size_t i) const {
+    return model_.curve(i, plan.counts[i]);
   }
 
   /// `returns` gets the logarithm of the hazard that one more unit of spend would remove.
   void measure(Plan& plan, std::vector<double>& returns) {
     returns.resize(model_.size);
     for (std::size_t i = 0; i < model_.size; ++i) {
-      const double r = reliability(i, plan.counts[i], plan.spend[i]);
+      const double r = curve(plan, i).reliability_for(plan.spend[i]);
       const Probability state = model_.arrangement(i).state(plan.counts[i], r);
       model_.set_state(i, state);
-      returns[i] = model_.arrangement(i).slope(plan.counts[i], r, state.fails) * -r * std::log(r) /
-                   (model_.unit(i).beta * plan.spend[i]);
+      const double slope = model_.arrangement(i).slope(plan.counts[i], r, state.fails);
+      returns[i] = curve(plan, i).marginal_return(r, plan.spend[i], slope);
     }
     const Probability system = model_.evaluate();
     plan.hazard = hazard_of(system);
@@ -133,16 +110,15 @@ class Polisher {
       const auto scaled = [&](std::size_t i) { return plan.spend[i] / total * budget; };
       double excess = 0;
       for (const std::size_t i : free_) {
-        excess += std::max(0.0, scaled(i) - most(i, plan.counts[i])) -
-                  std::max(0.0, least(i, plan.counts[i]) - scaled(i));
+        excess += std::max(0.0, scaled(i) - curve(plan, i).most()) -
+                  std::max(0.0, curve(plan, i).least() - scaled(i));
       }
       // The side that is broken by more stays at its bounds in the answer.
       double settled = 0;
       std::size_t kept = 0;
       for (const std::size_t i : free_) {
         const double wanted = budget == kInfinity ? budget : scaled(i);
-        const double allowed =
-            std::clamp(wanted, least(i, plan.counts[i]), most(i, plan.counts[i]));
+        const double allowed = std::clamp(wanted, curve(plan, i).least(), curve(plan, i).most());
         if (excess > 0 ? wanted > allowed : excess < 0 ? wanted < allowed : true) {
           settled += plan.spend[i] = allowed;
         } else {
@@ -161,15 +137,13 @@ class Polisher {
     for (double spare = 1e-14; spare < 10; spare *= 4) {
       fill_budget(plan, model_.budget() * (1 - spare));
       for (std::size_t i = 0; i < model_.size; ++i) {
-        point[model_.size + i] = reliability(i, plan.counts[i], plan.spend[i]);
+        point[model_.size + i] = curve(plan, i).reliability_for(plan.spend[i]);
       }
       if (model_.tracker.evaluate(point).feasible()) return;
     }
   }
 
   Model& model_;
-  std::vector<double> cheapest_;
-  std::vector<double> dearest_;
   Plan trial_;
   std::vector<double> returns_;
   std::vector<double> trial_returns_;

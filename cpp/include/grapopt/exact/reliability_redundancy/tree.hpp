@@ -28,7 +28,7 @@ class Tree {
     Box box = whole_box(model);
     const Plan& plan = local.best();
     for (std::size_t i = 0; i < model.size; ++i) {
-      const double r = local.polisher().reliability(i, plan.counts[i], plan.spend[i]);
+      const double r = model.curve(i, plan.counts[i]).reliability_for(plan.spend[i]);
       const double u = model.arrangement(i).u_at_reliability(plan.counts[i], r);
       box.touch.push_back(static_cast<double>(plan.counts[i]) * u);
     }
@@ -127,7 +127,7 @@ class Tree {
     if (spans.empty() || box.bound >= target()) return {};
     std::vector<std::size_t> fewest;
     for (const Span& span : spans) fewest.push_back(span.fewest);
-    if (!local_.polisher().fits(fewest)) spans.clear();
+    if (!model_.allows(fewest)) spans.clear();
     return spans;
   }
 

@@ -27,23 +27,22 @@ struct TypeRange {
   double least_cost = 0;
   double line_lower = 0, line_upper = 0;
 
-  TypeRange(const SwapBudget& budget, std::size_t type, double from, double to)
-      : lower(from), upper(to), least_cost(budget.cost(type, from)) {
+  TypeRange(const CostCurve& curve, double from, double to)
+      : lower(from), upper(to), least_cost(curve.cost(from)) {
     const double worst = -std::log(lower);
     const double best = -std::log(upper);
-    const double beta = budget.unit(type).beta;
+    const double beta = curve.beta();
     width = std::log(worst / best);
     middle = std::clamp(std::exp(-std::sqrt(worst * best)), lower, upper);
     if (worst <= 1 + beta) {  // The cost is convex here: a tangent.
-      const double cost = budget.cost(type, middle);
+      const double cost = curve.cost(middle);
       const double slope = cost * beta / (-middle * std::log(middle));
       line_lower = cost - slope * (middle - lower);
       line_upper = cost + slope * (upper - middle);
     } else {  // From the lower end, with the least slope.
       const double flattest = std::min(upper, std::exp(-1 - beta));
       line_lower = least_cost;
-      line_upper =
-          least_cost + budget.factor(type) * budget.unit(type).slope(flattest) * (upper - lower);
+      line_upper = least_cost + curve.slope(flattest) * (upper - lower);
     }
   }
 };
@@ -52,7 +51,8 @@ using TypeBox = std::vector<TypeRange>;
 inline TypeBox whole_box(const SwapBudget& budget) {
   TypeBox box;
   for (std::size_t type = 0; type < budget.types(); ++type) {
-    box.emplace_back(budget, type, budget.problem().data().min_reliability, budget.highest(type));
+    box.emplace_back(budget.curve(type), budget.problem().data().min_reliability,
+                     budget.highest(type));
   }
   return box;
 }
@@ -112,14 +112,14 @@ class BernsteinSearch {
     if (hull.empty()) return std::nullopt;
     TypeBox narrowed;
     for (std::size_t k = 0; k < hull.size(); ++k) {
-      narrowed.emplace_back(budget, k, hull[k].first, hull[k].second);
+      narrowed.emplace_back(budget.curve(k), hull[k].first, hull[k].second);
     }
     double unspent = budget.limit();
     for (const TypeRange& side : narrowed) unspent -= side.least_cost;
     for (std::size_t k = 0; k < hull.size(); ++k) {
       const double highest = budget.highest(k, narrowed[k].least_cost + unspent);
       if (highest < hull[k].second && highest > hull[k].first) {
-        narrowed[k] = TypeRange(budget, k, hull[k].first, highest);
+        narrowed[k] = TypeRange(budget.curve(k), hull[k].first, highest);
       }
     }
     return narrowed;
@@ -285,9 +285,9 @@ class BernsteinSearch {
     halves.upper = coefficients;
     halves.lower.resize(grid_.entries);
     cut(type, side.middle - side.lower, side.upper - side.middle, halves.lower, halves.upper);
-    box_[type] = TypeRange(*budget_, type, side.middle, side.upper);
+    box_[type] = TypeRange(budget_->curve(type), side.middle, side.upper);
     if (!explore(halves.upper, depth + 1, judge)) return false;
-    box_[type] = TypeRange(*budget_, type, side.lower, side.middle);
+    box_[type] = TypeRange(budget_->curve(type), side.lower, side.middle);
     if (!explore(halves.lower, depth + 1, judge)) return false;
     box_[type] = side;
     return true;

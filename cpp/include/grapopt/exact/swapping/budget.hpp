@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "grapopt/exact/shared/cost_curve.hpp"
 #include "grapopt/problem/swapping.hpp"
 
 namespace grapopt::detail {
@@ -28,11 +29,12 @@ class SwapBudget {
 
   SwapBudget(SwappingProblem& problem, std::vector<std::size_t> counts)
       : problem_(&problem), counts_(std::move(counts)) {
+    const SwappingData& data = problem.data();
+    curves_.reserve(types());
     for (std::size_t type = 0; type < types(); ++type) {
-      factors_.push_back(problem.cost_factor(type, counts_[type]));
-      least_.push_back(cost(type, problem.data().min_reliability));
-      most_.push_back(cost(type, problem.data().max_reliability));
-      spare_money_ -= least_.back();
+      const CostCurve one(data.types[type].unit, data.min_reliability, data.max_reliability);
+      curves_.push_back(one.times(problem.cost_factor(type, counts_[type])));
+      spare_money_ -= curves_.back().least();
     }
     spare_money_ = std::max(spare_money_ + limit(), 0.0);
   }
@@ -41,22 +43,16 @@ class SwapBudget {
   [[nodiscard]] std::size_t types() const { return counts_.size(); }
   [[nodiscard]] const std::vector<std::size_t>& counts() const { return counts_; }
   [[nodiscard]] double limit() const { return problem_->data().cost_limit; }
-  [[nodiscard]] const UnitCost& unit(std::size_t type) const {
-    return problem_->types()[type].unit;
-  }
-  [[nodiscard]] double factor(std::size_t type) const { return factors_[type]; }
-  [[nodiscard]] double cost(std::size_t type, double r) const {
-    return factors_[type] * unit(type).cost(r);
-  }
+  [[nodiscard]] const CostCurve& curve(std::size_t type) const { return curves_[type]; }
 
   /// No design within the limit gives the type a higher reliability.
   [[nodiscard]] double highest(std::size_t type) const {
-    return highest(type, least_[type] + spare_money_);
+    return highest(type, curve(type).least() + spare_money_);
   }
 
   /// Nor does any in which it has at most `share` to spend. Both err upward.
   [[nodiscard]] double highest(std::size_t type, double share) const {
-    const double r = reliability_for(type, share + 1e-13 * limit());
+    const double r = curve(type).reliability_for(share + 1e-13 * limit());
     return std::min(r + 4 * kUlp, problem_->data().max_reliability);
   }
 
@@ -65,11 +61,12 @@ class SwapBudget {
     std::vector<double> extra(types(), 1);
     double total = 0;
     for (std::size_t type = 0; type < types(); ++type) {
-      if (!hint.empty()) extra[type] = cost(type, hint[type]) - 0.999 * least_[type];
+      if (!hint.empty()) extra[type] = curve(type).cost(hint[type]) - 0.999 * curve(type).least();
       total += extra[type];
     }
     for (std::size_t type = 0; type < types(); ++type) {
-      extra[type] = reliability_for(type, least_[type] + extra[type] / total * spare_money_);
+      extra[type] =
+          curve(type).reliability_for(curve(type).least() + extra[type] / total * spare_money_);
     }
     return extra;
   }
@@ -80,7 +77,7 @@ class SwapBudget {
     State state{std::move(start), std::vector<double>(types() + 1, limit()),
                 std::vector<double>(types() + 1), 0};
     for (std::size_t type = 0; type < types(); ++type) {
-      state.shares[type] = cost(type, state.reliabilities[type]);
+      state.shares[type] = curve(type).cost(state.reliabilities[type]);
       state.shares.back() -= state.shares[type];
     }
     measure(counts, state);
@@ -108,21 +105,13 @@ class SwapBudget {
     double amount = 0, room = 0, gain = 0;
   };
 
-  [[nodiscard]] double reliability_for(std::size_t type, double share) const {
-    const SwappingData& data = problem_->data();
-    if (share <= least_[type]) return data.min_reliability;
-    if (share >= most_[type]) return data.max_reliability;
-    return std::clamp(unit(type).reliability_for(share / factors_[type]), data.min_reliability,
-                      data.max_reliability);
-  }
-
   /// The unreliability, and its slope by each type's share.
   void measure(const FailureCounts& counts, State& state) const {
     state.fails =
         problem_->polynomial().value(counts, state.reliabilities.data(), state.slopes.data());
     for (std::size_t type = 0; type < types(); ++type) {
-      const double r = state.reliabilities[type];
-      state.slopes[type] *= -r * std::log(r) / (unit(type).beta * state.shares[type]);
+      state.slopes[type] *=
+          curve(type).marginal_return(state.reliabilities[type], state.shares[type]);
     }
   }
 
@@ -136,8 +125,9 @@ class SwapBudget {
       for (std::size_t to = 0; to <= types(); ++to) {
         const double rate = state.slopes[from] - state.slopes[to];
         if (!(rate > 0)) continue;
-        const double room = std::min(state.shares[from] - (from == types() ? 0 : least_[from]),
-                                     to == types() ? kInfinity : most_[to] - state.shares[to]);
+        const double room =
+            std::min(state.shares[from] - (from == types() ? 0 : curve(from).least()),
+                     to == types() ? kInfinity : curve(to).most() - state.shares[to]);
         const double amount = std::min(room, rate / (curvature(from) + curvature(to)));
         if (rate * amount > best.gain) best = {from, to, amount, room, rate * amount};
       }
@@ -154,9 +144,9 @@ class SwapBudget {
       if (type == types()) continue;
       // Rounding must not leave a share a hair away from the bound that it was sent to.
       double& share = moved.shares[type];
-      if (share < least_[type] + 1e-14 * state.shares[type]) share = least_[type];
-      if (share > most_[type] * (1 - 1e-14)) share = most_[type];
-      moved.reliabilities[type] = reliability_for(type, share);
+      if (share < curve(type).least() + 1e-14 * state.shares[type]) share = curve(type).least();
+      if (share > curve(type).most() * (1 - 1e-14)) share = curve(type).most();
+      moved.reliabilities[type] = curve(type).reliability_for(share);
     }
     measure(counts, moved);
   }
@@ -191,7 +181,7 @@ class SwapBudget {
 
   SwappingProblem* problem_;
   std::vector<std::size_t> counts_;
-  std::vector<double> factors_, least_, most_;
+  std::vector<CostCurve> curves_;
   double spare_money_ = 0;
   mutable State guess_{}, corrected_{};
 };
