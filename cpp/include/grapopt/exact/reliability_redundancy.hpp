@@ -34,20 +34,31 @@ class Prover {
       tracker.note("The gap was closing too slowly for a proof; the method `exact` would go on.");
     }
     // Until a round of half the effort so far brings nothing better.
-    for (double before = kInfinity; tracker.best_loss() < before * (1 - 1e-7);) {
+    for (double before = kInfinity; tracker.best_loss() < before * (1 - kLeastGain);) {
       before = tracker.best_loss();
-      local_.explore(std::max(kLeastEffort, 1.5 * model_.effort()));
+      local_.explore(std::max(kLeastEffort, kLocalGrowth * model_.effort()));
     }
   }
 
  private:
-  /// In the model's estimated seconds.
-  static constexpr double kLeastEffort = 0.7;
-  static constexpr double kMostEffort = 30;
+  /// In multiplications. `Auto` spends the least effort on any problem that it does not prove, and
+  /// gives up on a proof that looks set to take more than the most.
+  static constexpr double kFirstRoundEffort = 5e7;
+  static constexpr double kLeastEffort = 7e8;
+  static constexpr double kMostEffort = 3e10;
+  static constexpr double kTieEffort = 2e7;
+
+  static constexpr double kLocalShare = 1.0 / 16;  ///< Of a round.
+  static constexpr double kTieGrowth = 1.05;       ///< Of the effort, after the proof.
+  static constexpr double kLocalGrowth = 1.5;  ///< Of the effort, in each round without the tree.
+  static constexpr double kLeastGain =
+      1e-7;  ///< The share of the loss that earns another of those.
 
   bool has_memory_for_tree() {
+    // The Hessian and the Newton system are two squares of doubles.
     const auto side = static_cast<double>(model_.size + 4);
-    if (16 * side * side <= static_cast<double>(model_.tracker.context().memory_limit)) return true;
+    const double bytes = 2 * sizeof(double) * side * side;
+    if (bytes <= static_cast<double>(model_.tracker.context().memory_limit)) return true;
     const auto why = text("a bound for ", model_.size, " subsystems needs more than memory_limit");
     if (!may_give_up_) throw LimitError(why);
     model_.tracker.note("No proof was sought: " + why + ".");
@@ -57,9 +68,9 @@ class Prover {
   void search(Tree& tree) {
     double distance = kInfinity;
     for (;;) {
-      const double round = std::max(0.05, model_.effort());
+      const double round = std::max(kFirstRoundEffort, model_.effort());
       const double end = model_.effort() + round;
-      while (model_.effort() < end - round / 16) {
+      while (model_.effort() < end - round * kLocalShare) {
         tree.step();
         if (tree.is_proved() || tree.is_exhausted()) return;
       }
@@ -75,7 +86,7 @@ class Prover {
 
   /// A design inside the tolerance may still be better, and a little more effort usually tells.
   void settle_ties(Tree& tree) {
-    const double end = 0.02 + 1.05 * model_.effort();
+    const double end = kTieEffort + kTieGrowth * model_.effort();
     while (!tree.is_exhausted() && model_.effort() < end) tree.step();
   }
 

@@ -82,7 +82,7 @@ inline std::vector<Span> spans_of(const Box& box, std::size_t subsystems) {
 
 inline CostAt cost_at(Model& model, const Arc& arc, double u) {
   if (u == arc.known.u) return arc.known;
-  model.charge(1e-7);
+  model.charge(work::kCost);
   const CostCurve curve = model.curve(arc.subsystem, arc.count);
   const auto hazard = model.arrangement(arc.subsystem).hazard_at(arc.count, u);
   const double cost = curve.cost_at_hazard(hazard.value);
@@ -145,7 +145,7 @@ inline void cut_to_limits(Model& model, Box& box) {
       arc.low = std::clamp(u, arc.low, arc.high);
     }
   }
-  model.charge(1.2e-7 * static_cast<double>(box.arcs.size()));
+  model.charge(work::kTighteningPerArc, box.arcs.size());
   box.drop_empty_arcs();
 }
 

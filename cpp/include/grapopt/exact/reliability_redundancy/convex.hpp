@@ -74,7 +74,7 @@ class ConvexFloor {
       gradient_[i] = in_series_[i] ? std::exp(terms_[i].value - value) * terms_[i].slope
                                    : rest_share_ * slopes_[i];
     }
-    model_.charge(1.1e-7 * static_cast<double>(model_.size));
+    model_.charge(work::kUnderestimatorPerSubsystem, model_.size);
     return value;
   }
 

@@ -125,7 +125,7 @@ class Dual {
         owners_.push_back(a);
       }
     }
-    model_.charge(1e-7 * static_cast<double>(pieces_.size()));
+    model_.charge(work::kCorrectionPerPiece, pieces_.size());
   }
 
   /// Smoothing may cost a small share of the way that is left to the target.
@@ -187,7 +187,7 @@ class Dual {
       row[size + 3] = excess[k] = price > 0 ? excess[k] + temperature_ / price : 0;
     }
     solve_in_place(rows_, size + 3, model_.tracker.stop());
-    model_.charge(3.6e-10 * static_cast<double>(stride * stride * (stride + 30)));
+    model_.charge(work::kEliminationPerCube, stride * stride * (stride + work::kSetupColumns));
     direction_.resize(size + 3);
     for (std::size_t j = 0; j < size + 3; ++j) direction_[j] = rows_[j * stride + size + 3];
 

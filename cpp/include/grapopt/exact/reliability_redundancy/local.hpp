@@ -71,7 +71,7 @@ class LocalSearch {
         trial_ = plan;
         if (gainer != kNone) ++trial_.counts[gainer];
         if (loser != kNone) --trial_.counts[loser];
-        model_.charge(1.8e-8 * static_cast<double>(model_.size));
+        model_.charge(work::kTrialPerSubsystem, model_.size);
         if (!model_.allows(trial_.counts)) continue;
         polisher_.polish(trial_, plan.hazard);
         if (beats(trial_, plan)) {
@@ -120,8 +120,8 @@ class LocalSearch {
       }
     }
     std::sort(all.begin(), all.end());
-    model_.charge(5.4e-7 * static_cast<double>(model_.size) +
-                  9e-8 * static_cast<double>(all.size()));
+    model_.charge(work::kRankingPerSubsystem, model_.size);
+    model_.charge(work::kRankingPerMove, all.size());
     return all;
   }
 

@@ -13,6 +13,24 @@ namespace grapopt::detail::rrap {
 
 using Problem = ReliabilityRedundancyProblem;
 
+/// What each step adds to the effort, in multiplications. An exponential or a logarithm counts as
+/// some twenty.
+namespace work {
+inline constexpr double kPassPerNode = 7.2;
+inline constexpr std::size_t kNodesPerLevel = 10;  ///< A level's overhead.
+inline constexpr double kCost = 100;
+inline constexpr double kTighteningPerArc = 120;
+inline constexpr double kUnderestimatorPerSubsystem = 110;
+inline constexpr double kCorrectionPerPiece = 100;
+inline constexpr double kSmoothingPerColumn = 54;
+inline constexpr double kPolishPerSubsystem = 220;
+inline constexpr double kTrialPerSubsystem = 18;
+inline constexpr double kRankingPerSubsystem = 540;
+inline constexpr double kRankingPerMove = 90;
+inline constexpr double kEliminationPerCube = 0.36;  ///< Of the number of columns.
+inline constexpr std::size_t kSetupColumns = 30;     ///< Setting up the rows is worth so many more.
+}  // namespace work
+
 /// -ln(reliability), which keeps its digits at both ends.
 inline double hazard_of(Probability p) {
   return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
@@ -77,11 +95,11 @@ class Model {
   /// One pass over the diagram counts as an evaluation.
   void count_pass() {
     tracker.count(1);
-    charge(7.2e-9 * static_cast<double>(diagram.nodes() + 10 * diagram.components()));
+    charge(work::kPassPerNode, diagram.nodes() + work::kNodesPerLevel * diagram.components());
   }
 
-  /// Effort is an estimate of seconds from counted steps, so that a seed still fixes the result.
-  void charge(double seconds) { effort_ += seconds; }
+  /// In multiplications, not seconds, so that a seed fixes the result.
+  void charge(double each, std::size_t times = 1) { effort_ += each * static_cast<double>(times); }
   [[nodiscard]] double effort() const { return effort_; }
 
   Problem& problem;

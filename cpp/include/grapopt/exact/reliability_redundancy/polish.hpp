@@ -71,7 +71,7 @@ class Polisher {
     for (std::size_t i = 0; i < model_.size; ++i) {
       returns[i] = std::log(std::max(1e-300, returns[i] * model_.importance(i) / system.works));
     }
-    model_.charge(2.2e-7 * static_cast<double>(model_.size));
+    model_.charge(work::kPolishPerSubsystem, model_.size);
   }
 
   /// Fills `trial_`, and returns the hazard that it would remove to first order.

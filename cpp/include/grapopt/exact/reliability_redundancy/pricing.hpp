@@ -89,7 +89,7 @@ class Pricing {
       blend_subsystem(i, arcs, temperature);
       sum += blends_[i].soft_value;
     }
-    model_.charge(5.4e-8 * static_cast<double>(offers_.size()));
+    model_.charge(work::kSmoothingPerColumn, offers_.size());
     return sum;
   }
 
