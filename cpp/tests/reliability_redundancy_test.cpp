@@ -41,14 +41,14 @@ void expect_a_good_design(Heuristic heuristic) {
   CHECK(solution.score.value > 0.99);
 }
 
-/// A random design inside some of the box's arcs.
+/// A random design inside some of the box's segments.
 Point point_of(const detail::rrap::Box& box, std::size_t size, Random& random) {
   Point point(2 * size);
   std::vector<std::size_t> seen(size);
-  for (const auto& arc : box.arcs) {
-    if (random.below(++seen[arc.subsystem]) != 0) continue;
-    point[arc.subsystem] = arc.count;
-    point[size + arc.subsystem] = -std::expm1(random.uniform(arc.low, arc.high));
+  for (const auto& segment : box.segments) {
+    if (random.below(++seen[segment.subsystem]) != 0) continue;
+    point[segment.subsystem] = segment.count;
+    point[size + segment.subsystem] = -std::expm1(random.uniform(segment.low, segment.high));
   }
   return point;
 }
@@ -56,10 +56,10 @@ Point point_of(const detail::rrap::Box& box, std::size_t size, Random& random) {
 bool holds(const detail::rrap::Box& box, const Point& point) {
   const std::size_t size = point.size() / 2;
   std::vector<bool> found(size);
-  for (const auto& arc : box.arcs) {
-    const double u = std::log1p(-point[size + arc.subsystem]);
-    if (arc.count == point[arc.subsystem] && u >= arc.low && u <= arc.high) {
-      found[arc.subsystem] = true;
+  for (const auto& segment : box.segments) {
+    const double u = std::log1p(-point[size + segment.subsystem]);
+    if (segment.count == point[segment.subsystem] && u >= segment.low && u <= segment.high) {
+      found[segment.subsystem] = true;
     }
   }
   return found == std::vector<bool>(size, true);
@@ -108,14 +108,14 @@ TEST(no_sampled_design_is_below_a_boxs_bound_or_wrongly_cut) {
     problem.prepare(tracker.context());
     rrap::Model model(problem, tracker);
     rrap::Box box = rrap::whole_box(model);
-    for (rrap::Arc& arc : box.arcs) {
-      const double width = (arc.high - arc.low) * random.uniform() * random.uniform();
-      arc.low = random.uniform(arc.low, arc.high - width);
-      arc.high = arc.low + width;
-      if (arc.concave && trial % 3 != 0) arc.low = kInfinity;
+    for (rrap::Segment& segment : box.segments) {
+      const double width = (segment.high - segment.low) * random.uniform() * random.uniform();
+      segment.low = random.uniform(segment.low, segment.high - width);
+      segment.high = segment.low + width;
+      if (segment.concave && trial % 3 != 0) segment.low = kInfinity;
     }
-    box.drop_empty_arcs();
-    box.touch.assign(5, -1);
+    box.drop_empty_segments();
+    box.tangent_point.assign(5, -1);
 
     std::vector<std::pair<double, Point>> sampled;
     for (int sample = 0; sample < 1000; ++sample) {
@@ -125,12 +125,12 @@ TEST(no_sampled_design_is_below_a_boxs_bound_or_wrongly_cut) {
     }
     if (sampled.size() < 6) continue;
     std::sort(sampled.begin(), sampled.end());
-    const double target = sampled[5].first;
+    const double cutoff = sampled[5].first;
     rrap::Dual dual(model);
-    CHECK(dual.raise(box, rrap::spans_of(box, 5), target) <= sampled[0].first);
-    CHECK(dual.cut(box, target) <= sampled[0].first);
-    rrap::cut_to_limits(model, box);
-    rrap::cut_to_target(model, box, rrap::spans_of(box, 5), -std::expm1(-std::exp(target)));
+    CHECK(dual.maximise(box, rrap::spans_of(box, 5), cutoff) <= sampled[0].first);
+    CHECK(dual.tighten(box, cutoff) <= sampled[0].first);
+    rrap::tighten_by_limits(model, box);
+    rrap::tighten_by_cutoff(model, box, rrap::spans_of(box, 5), -std::expm1(-std::exp(cutoff)));
     for (std::size_t i = 0; i < 5; ++i, ++kept) CHECK(holds(box, sampled[i].second));
   }
   CHECK(kept > 200);

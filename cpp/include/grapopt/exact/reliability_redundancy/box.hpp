@@ -21,39 +21,41 @@ struct Line {
   double offset = 0;
 };
 
-/// An arc's cost at u.
+/// A segment's cost at u.
 struct CostAt {
   double u = kInfinity;
   double cost = 0;
-  double fall = 0;  ///< Minus the derivative of the cost.
-  double bend = 0;  ///< Minus the derivative of ln(fall); positive where the cost is convex.
+  double marginal = 0;  ///< Minus the derivative of the cost.
+  double convexity =
+      0;  ///< Minus the derivative of ln(marginal); positive where the cost is convex.
 };
 
 /// One count of one subsystem, with a range of u = y / count, where y is the logarithm of the
 /// subsystem's unreliability. A lower u is more reliable and costs more.
-struct Arc {
+struct Segment {
   std::uint32_t subsystem = 0;
   std::uint16_t count = 0;
   bool concave = false;  ///< Whether cost is concave in u over the range; if not it is convex.
   double low = 0;
   double high = 0;
-  CostAt known{};  ///< Where the last minimisation ended, for the next to start from.
+  CostAt cached{};  ///< Where the last minimisation ended, for the next to start from.
 };
 
-/// Every design that takes a point of one arc for each subsystem.
+/// Every design that takes a point of one segment for each subsystem.
 struct Box {
-  std::vector<Arc> arcs;      ///< By subsystem, then by count.
-  double bound = 0;           ///< On the unreliability.
-  std::vector<double> touch;  ///< The y at which the bound's tangent plane touches.
+  std::vector<Segment> segments;      ///< By subsystem, then by count.
+  double bound = 0;                   ///< On the unreliability.
+  std::vector<double> tangent_point;  ///< The y at which the underestimator is linearised.
   Amounts prices{1, 0.3, 0.3};
 
   [[nodiscard]] std::size_t bytes() const {
-    return 2 * sizeof(Box) + arcs.capacity() * sizeof(Arc) + touch.capacity() * sizeof(double);
+    return 2 * sizeof(Box) + segments.capacity() * sizeof(Segment) +
+           tangent_point.capacity() * sizeof(double);
   }
 
-  void drop_empty_arcs() {
-    const auto empty = [](const Arc& arc) { return arc.low > arc.high; };
-    arcs.erase(std::remove_if(arcs.begin(), arcs.end(), empty), arcs.end());
+  void drop_empty_segments() {
+    const auto empty = [](const Segment& segment) { return segment.low > segment.high; };
+    segments.erase(std::remove_if(segments.begin(), segments.end(), empty), segments.end());
   }
 };
 
@@ -67,31 +69,32 @@ struct Span {
   [[nodiscard]] double width() const { return high - low; }
 };
 
-/// Empty if some subsystem has no arc, so that the box holds no design.
+/// Empty if some subsystem has no segment, so that the box holds no design.
 inline std::vector<Span> spans_of(const Box& box, std::size_t subsystems) {
   std::vector<Span> spans(subsystems);
-  for (const Arc& arc : box.arcs) {
-    Span& span = spans[arc.subsystem];
-    span = {std::min(span.low, arc.count * arc.low), std::max(span.high, arc.count * arc.high),
-            std::min<std::size_t>(span.fewest, arc.count), arc.count};
+  for (const Segment& segment : box.segments) {
+    Span& span = spans[segment.subsystem];
+    span = {std::min(span.low, segment.count * segment.low),
+            std::max(span.high, segment.count * segment.high),
+            std::min<std::size_t>(span.fewest, segment.count), segment.count};
   }
   const auto bare = [](const Span& span) { return span.most == 0; };
   if (std::any_of(spans.begin(), spans.end(), bare)) spans.clear();
   return spans;
 }
 
-inline CostAt cost_at(Model& model, const Arc& arc, double u) {
-  if (u == arc.known.u) return arc.known;
+inline CostAt cost_at(Model& model, const Segment& segment, double u) {
+  if (u == segment.cached.u) return segment.cached;
   model.charge(work::kCost);
-  const CostCurve curve = model.curve(arc.subsystem, arc.count);
-  const auto hazard = model.arrangement(arc.subsystem).hazard_at(arc.count, u);
+  const CostCurve curve = model.curve(segment.subsystem, segment.count);
+  const auto hazard = model.arrangement(segment.subsystem).hazard_at(segment.count, u);
   const double cost = curve.cost_at_hazard(hazard.value);
   return {u, cost, cost * curve.beta() * hazard.log_slope,
           (curve.beta() + 1) * hazard.log_slope - hazard.relative_curvature};
 }
 
 /// The share by which a bound widens each limit, against rounding.
-inline double widening(const Model& model) {
+inline double rounding_margin(const Model& model) {
   return 1e-13 + 1e-15 * static_cast<double>(model.size);
 }
 
@@ -106,63 +109,67 @@ inline Box whole_box(const Model& model) {
     for (std::size_t count = data.min_count; count <= data.max_count; ++count) {
       const double low = parts.u_at_reliability(count, data.max_reliability);
       const double high = parts.u_at_reliability(count, worst);
-      const double turn = std::clamp(inflections[count], low, high);
+      const double inflection = std::clamp(inflections[count], low, high);
       const auto n = static_cast<std::uint16_t>(count);
-      if (turn > low || low == high) box.arcs.push_back({i, n, false, low, turn});
-      if (turn < high) box.arcs.push_back({i, n, true, turn, high});
+      if (inflection > low || low == high) box.segments.push_back({i, n, false, low, inflection});
+      if (inflection < high) box.segments.push_back({i, n, true, inflection, high});
     }
   }
   return box;
 }
 
 /// Cuts off what breaks a limit even if every other subsystem takes the least that it can.
-inline void cut_to_limits(Model& model, Box& box) {
+inline void tighten_by_limits(Model& model, Box& box) {
   std::vector<Amounts> least(model.size, {kInfinity, kInfinity, kInfinity});
   std::vector<Amounts> needs;
-  needs.reserve(box.arcs.size());
-  for (const Arc& arc : box.arcs) {
-    const auto load = model.problem.load(arc.subsystem, arc.count);
-    needs.push_back({cost_at(model, arc, arc.high).cost, load[0], load[1]});
+  needs.reserve(box.segments.size());
+  for (const Segment& segment : box.segments) {
+    const auto load = model.problem.load(segment.subsystem, segment.count);
+    needs.push_back({cost_at(model, segment, segment.high).cost, load[0], load[1]});
     for (std::size_t k = 0; k < 3; ++k) {
-      least[arc.subsystem][k] = std::min(least[arc.subsystem][k], needs.back()[k]);
+      least[segment.subsystem][k] = std::min(least[segment.subsystem][k], needs.back()[k]);
     }
   }
-  Amounts spare;
+  Amounts slack;
   for (std::size_t k = 0; k < 3; ++k) {
-    spare[k] = model.data.limits[k] * (1 + widening(model));
-    for (const Amounts& amounts : least) spare[k] -= amounts[k];
+    slack[k] = model.data.limits[k] * (1 + rounding_margin(model));
+    for (const Amounts& amounts : least) slack[k] -= amounts[k];
   }
-  for (std::size_t a = 0; a < box.arcs.size(); ++a) {
-    Arc& arc = box.arcs[a];
-    const Amounts& base = least[arc.subsystem];
+  for (std::size_t a = 0; a < box.segments.size(); ++a) {
+    Segment& segment = box.segments[a];
+    const Amounts& base = least[segment.subsystem];
     bool fits = true;
-    for (std::size_t k = 0; k < 3; ++k) fits = fits && needs[a][k] - base[k] <= spare[k];
+    for (std::size_t k = 0; k < 3; ++k) fits = fits && needs[a][k] - base[k] <= slack[k];
     if (!fits) {
-      arc.low = kInfinity;
-    } else if (spare[0] < kInfinity) {
-      const double rate = model.curve(arc.subsystem, arc.count).hazard_for(base[0] + spare[0]);
-      const double u = model.arrangement(arc.subsystem).u_at_hazard(arc.count, rate * (1 - 1e-13));
-      arc.low = std::clamp(u, arc.low, arc.high);
+      segment.low = kInfinity;
+    } else if (slack[0] < kInfinity) {
+      const double hazard =
+          model.curve(segment.subsystem, segment.count).hazard_for(base[0] + slack[0]);
+      const double u =
+          model.arrangement(segment.subsystem).u_at_hazard(segment.count, hazard * (1 - 1e-13));
+      segment.low = std::clamp(u, segment.low, segment.high);
     }
   }
-  model.charge(work::kTighteningPerArc, box.arcs.size());
-  box.drop_empty_arcs();
+  model.charge(work::kTighteningPerSegment, box.segments.size());
+  box.drop_empty_segments();
 }
 
-/// Cuts off what is less reliable than `target` even if every other subsystem is at its best.
-inline void cut_to_target(Model& model, Box& box, const std::vector<Span>& spans, double target) {
+/// Cuts off what is less reliable than `cutoff` even if every other subsystem is at its best.
+inline void tighten_by_cutoff(Model& model, Box& box, const std::vector<Span>& spans,
+                              double cutoff) {
   for (std::size_t i = 0; i < model.size; ++i) {
     model.set_state(i, {-std::expm1(spans[i].low), std::exp(spans[i].low)});
   }
   const double least = model.evaluate().fails * (1 - 1e-12);
   box.bound = std::max(box.bound, least);
-  if (least >= target) return;
-  for (Arc& arc : box.arcs) {
-    const double worst =
-        std::exp(spans[arc.subsystem].low) + (target - least) / model.importance(arc.subsystem);
-    if (worst < 1) arc.high = std::min(arc.high, (std::log(worst) + 1.8e-12) / arc.count);
+  if (least >= cutoff) return;
+  for (Segment& segment : box.segments) {
+    const double worst = std::exp(spans[segment.subsystem].low) +
+                         (cutoff - least) / model.importance(segment.subsystem);
+    if (worst < 1)
+      segment.high = std::min(segment.high, (std::log(worst) + 1.8e-12) / segment.count);
   }
-  box.drop_empty_arcs();
+  box.drop_empty_segments();
 }
 
 }  // namespace grapopt::detail::rrap

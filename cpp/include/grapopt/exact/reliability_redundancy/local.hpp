@@ -44,7 +44,7 @@ class LocalSearch {
       Plan plan = random_.chance(0.3) ? best_ : current_;
       const std::size_t changes = 1 + random_.below(random_.chance(0.2) ? model_.size : 3);
       for (std::size_t change = 0; change < changes; ++change) kick(plan);
-      shed(plan);
+      repair(plan);
       polisher_.polish(plan);
       descend(plan);
       if (plan.hazard < current_.hazard * (1 + 0.3 * random_.uniform())) current_ = plan;
@@ -140,7 +140,7 @@ class LocalSearch {
   }
 
   /// Removes parts at random until the rest fit.
-  void shed(Plan& plan) {
+  void repair(Plan& plan) {
     while (!model_.allows(plan.counts)) {
       model_.tracker.stop().check();
       std::size_t i = random_.below(model_.size);

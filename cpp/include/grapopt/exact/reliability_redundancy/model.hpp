@@ -19,7 +19,7 @@ namespace work {
 inline constexpr double kPassPerNode = 7.2;
 inline constexpr std::size_t kNodesPerLevel = 10;  ///< A level's overhead.
 inline constexpr double kCost = 100;
-inline constexpr double kTighteningPerArc = 120;
+inline constexpr double kTighteningPerSegment = 120;
 inline constexpr double kUnderestimatorPerSubsystem = 110;
 inline constexpr double kCorrectionPerPiece = 100;
 inline constexpr double kSmoothingPerColumn = 54;
@@ -63,11 +63,11 @@ class Model {
   [[nodiscard]] bool allows(const std::vector<std::size_t>& counts) const {
     double cost = 0;
     for (std::size_t i = 0; i < size; ++i) cost += curve(i, counts[i]).least();
-    return cost <= budget() && has_room(counts);
+    return cost <= budget() && meets_volume_and_weight(counts);
   }
 
   /// Whether the limits on volume and weight hold, summed as the problem sums them.
-  [[nodiscard]] bool has_room(const std::vector<std::size_t>& counts) const {
+  [[nodiscard]] bool meets_volume_and_weight(const std::vector<std::size_t>& counts) const {
     double volume = 0;
     double weight = 0;
     for (std::size_t i = 0; i < size; ++i) {

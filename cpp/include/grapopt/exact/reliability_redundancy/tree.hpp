@@ -24,13 +24,13 @@ class Tree {
         local_(local),
         dual_(model),
         tolerance_(tolerance),
-        kept_gap_(std::clamp(tolerance, kFinestGap, 1e-8) / 2) {
+        cutoff_gap_(std::clamp(tolerance, kFinestGap, 1e-8) / 2) {
     Box box = whole_box(model);
     const Plan& plan = local.best();
     for (std::size_t i = 0; i < model.size; ++i) {
       const double r = model.curve(i, plan.counts[i]).reliability_for(plan.spend[i]);
       const double u = model.arrangement(i).u_at_reliability(plan.counts[i], r);
-      box.touch.push_back(static_cast<double>(plan.counts[i]) * u);
+      box.tangent_point.push_back(static_cast<double>(plan.counts[i]) * u);
     }
     add(std::move(box));
   }
@@ -47,7 +47,7 @@ class Tree {
   void step() {
     Box box = take();
     if (const std::optional<Split> split = narrow(box)) branch(std::move(box), *split);
-    double bound = std::min(unresolved_, target());
+    double bound = std::min(unresolved_, cutoff());
     if (!open_.empty()) bound = std::min(bound, open_.front().bound);
     if (!dive_.empty()) bound = std::min(bound, dive_.front().bound);
     model_.tracker.raise_bound(bound);
@@ -57,7 +57,7 @@ class Tree {
  private:
   /// Divides a subsystem's counts, or its range of y, at `at`.
   struct Split {
-    double merit = 0;
+    double score = 0;
     std::size_t subsystem = kNone;
     bool by_count = false;
     double at = 0;
@@ -67,7 +67,7 @@ class Tree {
 
   /// Only designs below this are sought. It is much finer than the tolerance, so that a search
   /// that goes on after its proof can still tell near ties apart.
-  [[nodiscard]] double target() const { return model_.tracker.best_loss() * (1 - kept_gap_); }
+  [[nodiscard]] double cutoff() const { return model_.tracker.best_loss() * (1 - cutoff_gap_); }
 
   /// Past the memory limit, new boxes are searched depth first. The first has their least bound.
   void add(Box box) {
@@ -94,37 +94,38 @@ class Tree {
   /// Bounds the box and cuts it down. Returns how to divide it, unless nothing is left to search.
   std::optional<Split> narrow(Box& box) {
     for (int round = 0;; ++round) {
-      const std::vector<Span> spans = cut_cheaply(box);
+      const std::vector<Span> spans = propagate(box);
       if (spans.empty()) return std::nullopt;
-      const double goal = std::log(-std::log1p(-target()));
-      const double reached = dual_.raise(box, spans, goal);
-      if (reached >= goal) return std::nullopt;
+      const double log_cutoff = std::log(-std::log1p(-cutoff()));
+      const double reached = dual_.maximise(box, spans, log_cutoff);
+      if (reached >= log_cutoff) return std::nullopt;
       box.bound = std::max(box.bound, -std::expm1(-std::exp(reached)));
-      if (!std::isfinite(dual_.last_bound())) return settle(box, widest_split(spans));
+      if (!std::isfinite(dual_.last_bound())) return split_or_keep(box, widest_split(spans));
 
       const Plan plan = priced_plan(box);
-      const Split split = best_split(box, spans, model_.has_room(plan.counts) ? 0 : goal - reached);
-      const double sharper = dual_.cut(box, goal);
-      if (sharper >= goal) return std::nullopt;
-      box.bound = std::max(box.bound, -std::expm1(-std::exp(sharper)));
+      const Split split = best_split(
+          box, spans, model_.meets_volume_and_weight(plan.counts) ? 0 : log_cutoff - reached);
+      const double tightened = dual_.tighten(box, log_cutoff);
+      if (tightened >= log_cutoff) return std::nullopt;
+      box.bound = std::max(box.bound, -std::expm1(-std::exp(tightened)));
       local_.consider(plan);
       const std::vector<Span> left = spans_of(box, model_.size);
-      if (left.empty() || box.bound >= target()) return std::nullopt;
+      if (left.empty() || box.bound >= cutoff()) return std::nullopt;
       if (round < kMaxRounds && shrinkage(spans, left) < 0.8) continue;
-      return settle(box, within(split, left));
+      return split_or_keep(box, clamped(split, left));
     }
   }
 
   /// The spans of what is left; empty if nothing is.
-  std::vector<Span> cut_cheaply(Box& box) {
+  std::vector<Span> propagate(Box& box) {
     model_.tracker.stop().check();
-    if (box.bound >= target() || spans_of(box, model_.size).empty()) return {};
-    cut_to_limits(model_, box);
+    if (box.bound >= cutoff() || spans_of(box, model_.size).empty()) return {};
+    tighten_by_limits(model_, box);
     std::vector<Span> spans = spans_of(box, model_.size);
     if (spans.empty()) return {};
-    cut_to_target(model_, box, spans, target());
+    tighten_by_cutoff(model_, box, spans, cutoff());
     spans = spans_of(box, model_.size);
-    if (spans.empty() || box.bound >= target()) return {};
+    if (spans.empty() || box.bound >= cutoff()) return {};
     std::vector<std::size_t> fewest;
     for (const Span& span : spans) fewest.push_back(span.fewest);
     if (!model_.allows(fewest)) spans.clear();
@@ -132,7 +133,7 @@ class Tree {
   }
 
   /// A box too small to divide keeps its bound for good.
-  std::optional<Split> settle(const Box& box, const Split& split) {
+  std::optional<Split> split_or_keep(const Box& box, const Split& split) {
     if (split.subsystem != kNone) return split;
     unresolved_ = std::min(unresolved_, box.bound);
     return std::nullopt;
@@ -141,9 +142,9 @@ class Tree {
   [[nodiscard]] Plan priced_plan(const Box& box) {
     Plan plan;
     for (std::size_t i = 0; i < model_.size; ++i) {
-      const Offer& offer = dual_.pricing().best_offer(i);
-      plan.counts.push_back(box.arcs[offer.arc].count);
-      plan.spend.push_back(offer.cost);
+      const Column& column = dual_.pricing().best_column(i);
+      plan.counts.push_back(box.segments[column.segment].count);
+      plan.spend.push_back(column.cost);
     }
     return plan;
   }
@@ -153,23 +154,22 @@ class Tree {
   Split best_split(const Box& box, const std::vector<Span>& spans, double overfull) {
     Split best;
     for (std::size_t i = 0; i < model_.size; ++i) {
-      const Blend& blend = dual_.pricing().blends()[i];
-      const double slope = std::abs(dual_.floor().gradient()[i]);
-      double spread = slope * std::sqrt(blend.variance[0]);
-      for (std::size_t k = 0; k < 3; ++k)
-        spread += box.prices[k] * std::sqrt(blend.variance[k + 1]);
-      const bool mixed = blend.count_variance > 1e-3;
+      const SoftMinimum& soft = dual_.pricing().soft_minima()[i];
+      const double slope = std::abs(dual_.underestimator().gradient()[i]);
+      double spread = slope * std::sqrt(soft.variance[0]);
+      for (std::size_t k = 0; k < 3; ++k) spread += box.prices[k] * std::sqrt(soft.variance[k + 1]);
+      const bool mixed = soft.count_variance > 1e-3;
       if (spans[i].fewest < spans[i].most) {
-        const double merit = (mixed ? spread : 0) + 0.0018 * overfull;
-        if (merit > best.merit) best = {merit, i, true, blend.mean_count};
+        const double score = (mixed ? spread : 0) + 0.0018 * overfull;
+        if (score > best.score) best = {score, i, true, soft.mean_count};
       }
       const double width = spans[i].width();
       // Between where the bound is reached now and where the chord is worst.
       const double middle = spans[i].high + std::log((1 + std::exp(-width)) / 2);
-      const double y = (std::clamp(blend.mean[0], spans[i].low, spans[i].high) + middle) / 2;
-      const double merit =
-          dual_.floor().shortfall(i, y) + (mixed ? 0 : spread) + 1.8e-5 * slope * width * width;
-      if (merit > best.merit) best = {merit, i, false, y};
+      const double y = (std::clamp(soft.mean[0], spans[i].low, spans[i].high) + middle) / 2;
+      const double score = dual_.underestimator().chord_error(i, y) + (mixed ? 0 : spread) +
+                           1.8e-5 * slope * width * width;
+      if (score > best.score) best = {score, i, false, y};
     }
     return best;
   }
@@ -183,9 +183,9 @@ class Tree {
     for (std::size_t i = 0; i < spans.size(); ++i) {
       const Span& span = spans[i];
       const auto counts = static_cast<double>(span.most - span.fewest);
-      if (counts > best.merit)
+      if (counts > best.score)
         best = {counts, i, true, static_cast<double>(span.fewest) + counts / 2};
-      if (is_divisible(span) && span.width() > best.merit) {
+      if (is_divisible(span) && span.width() > best.score) {
         best = {span.width(), i, false, span.low + span.width() / 2};
       }
     }
@@ -193,7 +193,7 @@ class Tree {
   }
 
   /// The split, moved so that it takes a real part from both sides of what is left.
-  [[nodiscard]] static Split within(Split split, const std::vector<Span>& spans) {
+  [[nodiscard]] static Split clamped(Split split, const std::vector<Span>& spans) {
     if (split.subsystem == kNone) return widest_split(spans);
     const Span& span = spans[split.subsystem];
     if (split.by_count && span.fewest < span.most) {
@@ -219,19 +219,19 @@ class Tree {
 
   void branch(Box lower, const Split& split) {
     Box upper = lower;
-    for (std::size_t a = 0; a < lower.arcs.size(); ++a) {
-      const Arc arc = lower.arcs[a];
-      if (arc.subsystem != split.subsystem) continue;
+    for (std::size_t a = 0; a < lower.segments.size(); ++a) {
+      const Segment segment = lower.segments[a];
+      if (segment.subsystem != split.subsystem) continue;
       if (split.by_count) {
-        (arc.count <= split.at ? upper : lower).arcs[a].low = kInfinity;
+        (segment.count <= split.at ? upper : lower).segments[a].low = kInfinity;
       } else {
-        lower.arcs[a].high = std::min(arc.high, split.at / arc.count);
-        upper.arcs[a].low = std::max(arc.low, split.at / arc.count);
+        lower.segments[a].high = std::min(segment.high, split.at / segment.count);
+        upper.segments[a].low = std::max(segment.low, split.at / segment.count);
       }
     }
     for (Box* half : {&upper, &lower}) {
-      half->drop_empty_arcs();
-      half->arcs.shrink_to_fit();
+      half->drop_empty_segments();
+      half->segments.shrink_to_fit();
       add(std::move(*half));
     }
   }
@@ -242,7 +242,7 @@ class Tree {
   LocalSearch& local_;
   Dual dual_;
   double tolerance_;
-  double kept_gap_;
+  double cutoff_gap_;
   std::vector<Box> open_;  ///< A heap.
   std::vector<Box> dive_;
   std::size_t bytes_ = 0;

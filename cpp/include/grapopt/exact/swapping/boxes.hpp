@@ -82,10 +82,10 @@ class BernsteinSearch {
     }
   }
 
-  /// A box within `box` outside which no affordable point has an unreliability below `threshold`.
+  /// A box within `box` outside which no affordable point has an unreliability below `cutoff`.
   /// Nothing, if there is no such point at all.
   std::optional<TypeBox> narrow(const SwapBudget& budget, const FailureCounts& counts,
-                                const TypeBox& box, double threshold) {
+                                const TypeBox& box, double cutoff) {
     std::vector<std::pair<double, double>> hull;
     const auto cover = [&] {
       hull.resize(box_.size(), {1, 0});
@@ -99,7 +99,7 @@ class BernsteinSearch {
       }
       return !hull.empty();
     };
-    start(budget, counts, box, threshold);
+    start(budget, counts, box, cutoff);
     const double resolution = box_[widest()].width / kNarrowing;
     explore(root_, 0, [&](const std::vector<double>& /*coefficients*/, bool can_split) {
       if (is_covered()) return Verdict::leave;
@@ -125,12 +125,12 @@ class BernsteinSearch {
     return narrowed;
   }
 
-  /// Whether a quick search shows that no affordable point of the box is below `threshold`.
+  /// Whether a quick search shows that no affordable point of the box is below `cutoff`.
   bool rules_out(const SwapBudget& budget, const FailureCounts& counts, const TypeBox& box,
-                 double threshold) {
-    start(budget, counts, box, threshold);
+                 double cutoff) {
+    start(budget, counts, box, cutoff);
     return explore(root_, 0, [&](const std::vector<double>& coefficients, bool can_split) {
-      const bool open = can_split && coefficients[0] >= threshold && box_[widest()].width > 0.01;
+      const bool open = can_split && coefficients[0] >= cutoff && box_[widest()].width > 0.01;
       return open && boxes_ < kQuickBoxes ? Verdict::split : Verdict::give_up;
     });
   }
@@ -146,7 +146,7 @@ class BernsteinSearch {
         std::vector<double> corner;
         for (const TypeRange& side : box_) corner.push_back(side.lower);
         best = std::min(best, improve(std::move(corner)));
-        threshold_ = best * (1 - gap);
+        cutoff_ = best * (1 - gap);
         if (is_excluded(coefficients)) return Verdict::leave;
       }
       return can_split && boxes_ < max_boxes ? Verdict::split : Verdict::give_up;
@@ -165,26 +165,26 @@ class BernsteinSearch {
   };
 
   void start(const SwapBudget& budget, const FailureCounts& counts, const TypeBox& box,
-             double threshold) {
+             double cutoff) {
     budget_ = &budget;
     box_ = box;
-    threshold_ = threshold;
+    cutoff_ = cutoff;
     boxes_ = 0;
     root_.resize(grid_.entries);
-    spare_.resize(grid_.entries);
+    scratch_.resize(grid_.entries);
     for (std::size_t i = 0; i < root_.size(); ++i) root_[i] = counts[i] * per_state_[i];
     for (std::size_t k = 0; k < box.size(); ++k) {
       const TypeRange& side = box[k];
-      cut(k, side.lower, 1 - side.lower, spare_, root_);
-      cut(k, side.upper - side.lower, 1 - side.upper, spare_, root_);
-      root_.swap(spare_);
+      subdivide(k, side.lower, 1 - side.lower, scratch_, root_);
+      subdivide(k, side.upper - side.lower, 1 - side.upper, scratch_, root_);
+      root_.swap(scratch_);
     }
   }
 
   /// De Casteljau along one axis, at the place that divides it as `before` to `after`. The
   /// coefficients come in `upper`.
-  void cut(std::size_t type, double before, double after, std::vector<double>& lower,
-           std::vector<double>& upper) const {
+  void subdivide(std::size_t type, double before, double after, std::vector<double>& lower,
+                 std::vector<double>& upper) const {
     const double t = before / (before + after);
     const double rest = after / (before + after);
     const std::size_t stride = grid_.strides[type];
@@ -213,7 +213,7 @@ class BernsteinSearch {
                                     box_.begin());
   }
 
-  /// Whether some price of money lifts every coefficient of the Lagrangian to the threshold.
+  /// Whether some price on cost raises every coefficient of the Lagrangian to the cutoff.
   bool is_excluded(const std::vector<double>& coefficients) {
     const double limit = std::min(budget_->limit() * (1 + 1e-14), 1e250);
     double least_cost = 0;
@@ -221,16 +221,17 @@ class BernsteinSearch {
     if (least_cost > limit) return true;
     // The corners alone mostly give the price, and refute most boxes that are to be refuted.
     double price = 0;
-    spread_lines(limit, true);
-    if (!lifts(price, corners_.size(), [&](std::size_t i) { return coefficients[corners_[i]]; })) {
+    tabulate_excess(limit, true);
+    if (!find_price(price, corners_.size(),
+                    [&](std::size_t i) { return coefficients[corners_[i]]; })) {
       return false;
     }
-    spread_lines(limit, false);
-    return lifts(price, grid_.entries, [&](std::size_t i) { return coefficients[i]; });
+    tabulate_excess(limit, false);
+    return find_price(price, grid_.entries, [&](std::size_t i) { return coefficients[i]; });
   }
 
   /// By how much the lines overspend at each coefficient's place, or at each corner.
-  void spread_lines(double limit, bool corners) {
+  void tabulate_excess(double limit, bool corners) {
     excess_[0] = -limit;
     for (std::size_t k = box_.size(), stride = 1; k-- > 0;) {
       const TypeRange& side = box_[k];
@@ -246,19 +247,19 @@ class BernsteinSearch {
 
   /// Raises `price` as far as the places that overspend need, and tests the others with it.
   template <class Coefficient>
-  bool lifts(double& price, std::size_t count, const Coefficient& coefficient) const {
-    const double threshold = threshold_;
+  bool find_price(double& price, std::size_t count, const Coefficient& coefficient) const {
+    const double cutoff = cutoff_;
     double needed = price;
-    const auto falls_short = [&](std::size_t i) {
-      return !(coefficient(i) + needed * excess_[i] >= threshold);
+    const auto is_below_cutoff = [&](std::size_t i) {
+      return !(coefficient(i) + needed * excess_[i] >= cutoff);
     };
     for (std::size_t i = count; i-- > 0;) {
-      if (!falls_short(i)) continue;
+      if (!is_below_cutoff(i)) continue;
       if (excess_[i] <= 0) return false;
-      needed = std::max(needed, (threshold - coefficient(i)) / excess_[i] * (1 + 1e-13));
+      needed = std::max(needed, (cutoff - coefficient(i)) / excess_[i] * (1 + 1e-13));
     }
     for (std::size_t i = 0; needed != price && i < count; ++i) {
-      if (falls_short(i) && excess_[i] <= 0) return false;
+      if (is_below_cutoff(i) && excess_[i] <= 0) return false;
     }
     price = needed;
     return true;
@@ -284,7 +285,7 @@ class BernsteinSearch {
     Halves& halves = halves_[depth];
     halves.upper = coefficients;
     halves.lower.resize(grid_.entries);
-    cut(type, side.middle - side.lower, side.upper - side.middle, halves.lower, halves.upper);
+    subdivide(type, side.middle - side.lower, side.upper - side.middle, halves.lower, halves.upper);
     box_[type] = TypeRange(budget_->curve(type), side.middle, side.upper);
     if (!explore(halves.upper, depth + 1, judge)) return false;
     box_[type] = TypeRange(budget_->curve(type), side.lower, side.middle);
@@ -301,10 +302,10 @@ class BernsteinSearch {
   std::vector<double> excess_;
   const SwapBudget* budget_ = nullptr;
   TypeBox box_;
-  double threshold_ = 0;
+  double cutoff_ = 0;
   std::size_t boxes_ = 0;
   std::size_t unchecked_ = 0;
-  std::vector<double> root_, spare_;
+  std::vector<double> root_, scratch_;
   std::deque<Halves> halves_;
 };
 

@@ -19,7 +19,7 @@ struct PolishedTypes {
 };
 
 /// The cost limit of the strategies with given numbers of swaps, which the limits must allow.
-/// In terms of each type's share of the cost the limit is linear, so descent moves money from one
+/// In terms of what each type spends the limit is linear, so descent moves money from one
 /// type to another, or between a type and what is unspent.
 class SwapBudget {
  public:
@@ -34,9 +34,9 @@ class SwapBudget {
     for (std::size_t type = 0; type < types(); ++type) {
       const CostCurve one(data.types[type].unit, data.min_reliability, data.max_reliability);
       curves_.push_back(one.times(problem.cost_factor(type, counts_[type])));
-      spare_money_ -= curves_.back().least();
+      slack_ -= curves_.back().least();
     }
-    spare_money_ = std::max(spare_money_ + limit(), 0.0);
+    slack_ = std::max(slack_ + limit(), 0.0);
   }
 
   [[nodiscard]] const SwappingProblem& problem() const { return *problem_; }
@@ -47,12 +47,12 @@ class SwapBudget {
 
   /// No design within the limit gives the type a higher reliability.
   [[nodiscard]] double highest(std::size_t type) const {
-    return highest(type, curve(type).least() + spare_money_);
+    return highest(type, curve(type).least() + slack_);
   }
 
-  /// Nor does any in which it has at most `share` to spend. Both err upward.
-  [[nodiscard]] double highest(std::size_t type, double share) const {
-    const double r = curve(type).reliability_for(share + 1e-13 * limit());
+  /// Nor does any in which it has at most `spend` to spend. Both err upward.
+  [[nodiscard]] double highest(std::size_t type, double spend) const {
+    const double r = curve(type).reliability_for(spend + 1e-13 * limit());
     return std::min(r + 4 * kUlp, problem_->data().max_reliability);
   }
 
@@ -65,8 +65,7 @@ class SwapBudget {
       total += extra[type];
     }
     for (std::size_t type = 0; type < types(); ++type) {
-      extra[type] =
-          curve(type).reliability_for(curve(type).least() + extra[type] / total * spare_money_);
+      extra[type] = curve(type).reliability_for(curve(type).least() + extra[type] / total * slack_);
     }
     return extra;
   }
@@ -77,8 +76,8 @@ class SwapBudget {
     State state{std::move(start), std::vector<double>(types() + 1, limit()),
                 std::vector<double>(types() + 1), 0};
     for (std::size_t type = 0; type < types(); ++type) {
-      state.shares[type] = curve(type).cost(state.reliabilities[type]);
-      state.shares.back() -= state.shares[type];
+      state.spends[type] = curve(type).cost(state.reliabilities[type]);
+      state.spends.back() -= state.spends[type];
     }
     measure(counts, state);
     for (std::size_t round = 0; round < 200 * types(); ++round) {
@@ -86,7 +85,7 @@ class SwapBudget {
       const Move move = best_move(state);
       if (move.gain <= tolerance * state.fails || !descend(counts, move, state)) break;
     }
-    retreat(state.reliabilities);
+    restore_feasibility(state.reliabilities);
     const double fails = problem_->polynomial().value(counts, state.reliabilities.data());
     return {std::move(state.reliabilities), fails};
   }
@@ -94,42 +93,42 @@ class SwapBudget {
  private:
   static constexpr double kUlp = std::numeric_limits<double>::epsilon() / 2;
 
-  /// The last share is the unspent money, and its slope is 0.
+  /// The last spend is the unspent money, and its slope is 0.
   struct State {
-    std::vector<double> reliabilities, shares, slopes;
+    std::vector<double> reliabilities, spends, slopes;
     double fails;
   };
 
   struct Move {
     std::size_t from = 0, to = 0;
-    double amount = 0, room = 0, gain = 0;
+    double amount = 0, max_amount = 0, gain = 0;
   };
 
-  /// The unreliability, and its slope by each type's share.
+  /// The unreliability, and its slope by each type's spend.
   void measure(const FailureCounts& counts, State& state) const {
     state.fails =
         problem_->polynomial().value(counts, state.reliabilities.data(), state.slopes.data());
     for (std::size_t type = 0; type < types(); ++type) {
       state.slopes[type] *=
-          curve(type).marginal_return(state.reliabilities[type], state.shares[type]);
+          curve(type).marginal_return(state.reliabilities[type], state.spends[type]);
     }
   }
 
-  /// Newton's step for each pair, as if unreliability were inverse to each share.
+  /// Newton's step for each pair, as if unreliability were inverse to each spend.
   [[nodiscard]] Move best_move(const State& state) const {
     const auto curvature = [&](std::size_t i) {
-      return i == types() ? 0 : 2 * std::abs(state.slopes[i]) / state.shares[i];
+      return i == types() ? 0 : 2 * std::abs(state.slopes[i]) / state.spends[i];
     };
     Move best;
     for (std::size_t from = 0; from <= types(); ++from) {
       for (std::size_t to = 0; to <= types(); ++to) {
         const double rate = state.slopes[from] - state.slopes[to];
         if (!(rate > 0)) continue;
-        const double room =
-            std::min(state.shares[from] - (from == types() ? 0 : curve(from).least()),
-                     to == types() ? kInfinity : curve(to).most() - state.shares[to]);
-        const double amount = std::min(room, rate / (curvature(from) + curvature(to)));
-        if (rate * amount > best.gain) best = {from, to, amount, room, rate * amount};
+        const double max_amount =
+            std::min(state.spends[from] - (from == types() ? 0 : curve(from).least()),
+                     to == types() ? kInfinity : curve(to).most() - state.spends[to]);
+        const double amount = std::min(max_amount, rate / (curvature(from) + curvature(to)));
+        if (rate * amount > best.gain) best = {from, to, amount, max_amount, rate * amount};
       }
     }
     return best;
@@ -138,15 +137,15 @@ class SwapBudget {
   void shift(const FailureCounts& counts, const State& state, const Move& move, double amount,
              State& moved) const {
     moved = state;
-    moved.shares[move.from] -= amount;
-    moved.shares[move.to] += amount;
+    moved.spends[move.from] -= amount;
+    moved.spends[move.to] += amount;
     for (const std::size_t type : {move.from, move.to}) {
       if (type == types()) continue;
-      // Rounding must not leave a share a hair away from the bound that it was sent to.
-      double& share = moved.shares[type];
-      if (share < curve(type).least() + 1e-14 * state.shares[type]) share = curve(type).least();
-      if (share > curve(type).most() * (1 - 1e-14)) share = curve(type).most();
-      moved.reliabilities[type] = curve(type).reliability_for(share);
+      // Rounding must not leave a spend a hair away from the bound that it was sent to.
+      double& spend = moved.spends[type];
+      if (spend < curve(type).least() + 1e-14 * state.spends[type]) spend = curve(type).least();
+      if (spend > curve(type).most() * (1 - 1e-14)) spend = curve(type).most();
+      moved.reliabilities[type] = curve(type).reliability_for(spend);
     }
     measure(counts, moved);
   }
@@ -157,7 +156,7 @@ class SwapBudget {
     const double before = state.slopes[move.from] - state.slopes[move.to];
     const double after = guess_.slopes[move.from] - guess_.slopes[move.to];
     const double stretch = before / std::max(before - after, before / 8);
-    double amount = std::min(move.room, move.amount * stretch);
+    double amount = std::min(move.max_amount, move.amount * stretch);
     for (int attempt = 0; attempt < 12; ++attempt, amount /= 4) {
       shift(counts, state, move, amount, corrected_);
       State& better = corrected_.fails < guess_.fails ? corrected_ : guess_;
@@ -170,7 +169,7 @@ class SwapBudget {
   }
 
   /// Undoes what rounding has overspent, at first only on the types that are not at a bound.
-  void retreat(std::vector<double>& reliabilities) const {
+  void restore_feasibility(std::vector<double>& reliabilities) const {
     const SwappingData& data = problem_->data();
     for (double step = kUlp; step < 4 && !problem_->allows(reliabilities, counts_); step *= 2) {
       for (double& r : reliabilities) {
@@ -182,7 +181,7 @@ class SwapBudget {
   SwappingProblem* problem_;
   std::vector<std::size_t> counts_;
   std::vector<CostCurve> curves_;
-  double spare_money_ = 0;
+  double slack_ = 0;
   mutable State guess_{}, corrected_{};
 };
 

@@ -112,12 +112,12 @@ class SwapLocalSearch {
       }
     }
     if (!exchanged) pairs.push_back(change);
-    make_room(trial.design, type);
+    repair(trial.design, type);
     return trial;
   }
 
   /// Drops random swaps until the limits allow the rest; the last of `type` only if it must.
-  void make_room(SwappingDesign& design, std::size_t type) {
+  void repair(SwappingDesign& design, std::size_t type) {
     while (!problem_.allows(design.counts())) {
       std::vector<std::pair<std::size_t, std::size_t>> places;
       for (std::size_t k = 0; k < design.pairs.size(); ++k) {

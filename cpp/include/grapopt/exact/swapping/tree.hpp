@@ -57,7 +57,7 @@ class StrategyTree {
   bool search(const SwapBudget& budget) {
     enter(budget);
     complete_ = true;
-    settled_.clear();
+    solved_.clear();
     visit(0, 0, whole_box(budget));
     return complete_;
   }
@@ -71,7 +71,7 @@ class StrategyTree {
   /// The swaps that matter most come first, so that a poor choice of them is found out early.
   void rank_members() {
     const Assessment best = problem_.assess(tracker_.best_point());
-    std::vector<double> stakes;
+    std::vector<double> criticality;
     for (const SwappingType& type : problem_.types()) {
       std::vector<std::size_t>& order = ranked_.emplace_back(type.components.size());
       std::iota(order.begin(), order.end(), std::size_t{0});
@@ -79,12 +79,12 @@ class StrategyTree {
         return best.importance[type.components[a]] > best.importance[type.components[b]];
       });
       const std::size_t top = type.components[order.front()];
-      stakes.push_back(best.importance[top] * best.subsystems[top].fails);
+      criticality.push_back(best.importance[top] * best.subsystems[top].fails);
     }
-    type_order_.resize(stakes.size());
+    type_order_.resize(criticality.size());
     std::iota(type_order_.begin(), type_order_.end(), std::size_t{0});
     std::stable_sort(type_order_.begin(), type_order_.end(),
-                     [&](std::size_t a, std::size_t b) { return stakes[a] > stakes[b]; });
+                     [&](std::size_t a, std::size_t b) { return criticality[a] > criticality[b]; });
   }
 
   void enter(const SwapBudget& budget) {
@@ -134,14 +134,14 @@ class StrategyTree {
     table_->count(table, counts_, tracker_.stop());
   }
 
-  [[nodiscard]] double threshold() const { return tracker_.best_loss() * (1 - kRounding); }
+  [[nodiscard]] double cutoff() const { return tracker_.best_loss() * (1 - kRounding); }
 
   void visit(std::size_t depth, std::size_t first, const TypeBox& given) {
-    if (depth == slots_.size()) return settle(given);
+    if (depth == slots_.size()) return solve_leaf(given);
     std::optional<TypeBox> box = given;
     if (table_ != nullptr) {
       count_relaxed(depth, first, kNone);
-      box = boxes_.narrow(*budget_, counts_, given, threshold());
+      box = boxes_.narrow(*budget_, counts_, given, cutoff());
     }
     const std::size_t type = slots_[depth];
     const std::vector<std::size_t>& ranked = ranked_[type];
@@ -151,7 +151,7 @@ class StrategyTree {
       if (!is_free(type, target)) continue;
       if (table_ != nullptr) {
         count_relaxed(depth, rank, rank + 1);
-        if (boxes_.rules_out(*budget_, counts_, *box, threshold())) continue;
+        if (boxes_.rules_out(*budget_, counts_, *box, cutoff())) continue;
       }
       for (auto spare = ranked.rbegin(); spare != ranked.rend(); ++spare) {
         if (*spare == target || !is_free(type, *spare)) continue;
@@ -168,15 +168,14 @@ class StrategyTree {
   }
 
   /// A strategy that may be the best is always polished, even if it cannot win by the gap.
-  void settle(const TypeBox& box) {
+  void solve_leaf(const TypeBox& box) {
     if (table_ != nullptr) {
       count_relaxed(slots_.size(), 0, kNone);
     } else if (!count_by_diagram()) {
       complete_ = false;
       return;
     }
-    if (settled_.count(counts_) != 0 || boxes_.rules_out(*budget_, counts_, box, threshold()))
-      return;
+    if (solved_.count(counts_) != 0 || boxes_.rules_out(*budget_, counts_, box, cutoff())) return;
     const auto improve = [&](std::vector<double> start) {
       PolishedTypes best =
           budget_->polish(counts_, std::move(start), SwapBudget::kFine, tracker_.stop());
@@ -201,8 +200,8 @@ class StrategyTree {
       complete_ = false;
     }
     // A symmetric system has many strategies with one signature.
-    const std::size_t bytes = (settled_.size() + 1) * (counts_.size() + 16) * sizeof(double);
-    if (bytes <= tracker_.context().memory_limit / 16) settled_.insert(counts_);
+    const std::size_t bytes = (solved_.size() + 1) * (counts_.size() + 16) * sizeof(double);
+    if (bytes <= tracker_.context().memory_limit / 16) solved_.insert(counts_);
   }
 
   bool count_by_diagram() {
@@ -231,7 +230,7 @@ class StrategyTree {
   std::vector<TruthTable> scratch_;
   SwappingDesign design_;
   FailureCounts counts_;
-  std::set<FailureCounts> settled_;
+  std::set<FailureCounts> solved_;
   bool complete_ = true;
 };
 

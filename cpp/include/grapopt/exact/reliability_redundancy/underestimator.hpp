@@ -18,9 +18,9 @@
 
 namespace grapopt::detail::rrap {
 
-class ConvexFloor {
+class Underestimator {
  public:
-  explicit ConvexFloor(Model& model)
+  explicit Underestimator(Model& model)
       : model_(model),
         graph_(model.diagram.graph()),
         edges_(model.diagram.components()),
@@ -81,7 +81,7 @@ class ConvexFloor {
   [[nodiscard]] const std::vector<double>& gradient() const { return gradient_; }
 
   /// Right after `evaluate`: about how far the value would rise if subsystem i were exact at y.
-  [[nodiscard]] double shortfall(std::size_t i, double y) const {
+  [[nodiscard]] double chord_error(std::size_t i, double y) const {
     if (in_series_[i] || !(rest_share_ > 0)) return 0;
     const Chord& chord = chords_[i];
     const Edges& flow = flows_[component(i)];
@@ -93,7 +93,7 @@ class ConvexFloor {
   /// Right after `evaluate`: a line that may be added to the tangent plane while subsystem i's y is
   /// between `low` and `high`. By Jensen's inequality over the paths, the plane holds with the true
   /// weights in place of the chords too. What that adds is concave, so its own chord lies below it.
-  [[nodiscard]] Line bonus(std::size_t i, double low, double high) const {
+  [[nodiscard]] Line correction(std::size_t i, double low, double high) const {
     if (in_series_[i] || !(rest_share_ > 0) || high - low < 1e-9) return {};
     const Chord& chord = chords_[i];
     const Edges& flow = flows_[component(i)];
