@@ -13,7 +13,8 @@
 namespace grapopt::detail::rrap {
 
 /// Cost, volume and weight.
-using Amounts = std::array<double, 3>;
+inline constexpr std::size_t kResources = 3;
+using Amounts = std::array<double, kResources>;
 
 /// A linear function of y.
 struct Line {
@@ -39,6 +40,12 @@ struct Segment {
   double low = 0;
   double high = 0;
   CostAt cached{};  ///< Where the last minimisation ended, for the next to start from.
+
+  [[nodiscard]] bool empty() const { return low > high; }
+  void clear() {
+    low = kInfinity;
+    high = -kInfinity;
+  }
 };
 
 /// Every design that takes a point of one segment for each subsystem.
@@ -54,7 +61,7 @@ struct Box {
   }
 
   void drop_empty_segments() {
-    const auto empty = [](const Segment& segment) { return segment.low > segment.high; };
+    const auto empty = [](const Segment& segment) { return segment.empty(); };
     segments.erase(std::remove_if(segments.begin(), segments.end(), empty), segments.end());
   }
 };
@@ -126,12 +133,12 @@ inline void tighten_by_limits(Model& model, Box& box) {
   for (const Segment& segment : box.segments) {
     const auto load = model.problem.load(segment.subsystem, segment.count);
     needs.push_back({cost_at(model, segment, segment.high).cost, load[0], load[1]});
-    for (std::size_t k = 0; k < 3; ++k) {
+    for (std::size_t k = 0; k < kResources; ++k) {
       least[segment.subsystem][k] = std::min(least[segment.subsystem][k], needs.back()[k]);
     }
   }
   Amounts slack;
-  for (std::size_t k = 0; k < 3; ++k) {
+  for (std::size_t k = 0; k < kResources; ++k) {
     slack[k] = model.data.limits[k] * (1 + rounding_margin(model));
     for (const Amounts& amounts : least) slack[k] -= amounts[k];
   }
@@ -139,9 +146,9 @@ inline void tighten_by_limits(Model& model, Box& box) {
     Segment& segment = box.segments[a];
     const Amounts& base = least[segment.subsystem];
     bool fits = true;
-    for (std::size_t k = 0; k < 3; ++k) fits = fits && needs[a][k] - base[k] <= slack[k];
+    for (std::size_t k = 0; k < kResources; ++k) fits = fits && needs[a][k] - base[k] <= slack[k];
     if (!fits) {
-      segment.low = kInfinity;
+      segment.clear();
     } else if (slack[0] < kInfinity) {
       const double hazard =
           model.curve(segment.subsystem, segment.count).hazard_for(base[0] + slack[0]);

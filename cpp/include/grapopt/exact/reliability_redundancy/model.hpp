@@ -36,6 +36,10 @@ inline double hazard_of(Probability p) {
   return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
 }
 
+/// Between an unreliability and ln(-ln R), the scale of the Lagrangian bound.
+inline double log_hazard_of(double fails) { return std::log(-std::log1p(-fails)); }
+inline double unreliability_of(double log_hazard) { return -std::expm1(-std::exp(log_hazard)); }
+
 /// A prepared problem with a diagram, and the run that works on it.
 class Model {
  public:

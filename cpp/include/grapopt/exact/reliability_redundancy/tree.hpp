@@ -96,10 +96,10 @@ class Tree {
     for (int round = 0;; ++round) {
       const std::vector<Span> spans = propagate(box);
       if (spans.empty()) return std::nullopt;
-      const double log_cutoff = std::log(-std::log1p(-cutoff()));
+      const double log_cutoff = log_hazard_of(cutoff());
       const double reached = dual_.maximise(box, spans, log_cutoff);
       if (reached >= log_cutoff) return std::nullopt;
-      box.bound = std::max(box.bound, -std::expm1(-std::exp(reached)));
+      box.bound = std::max(box.bound, unreliability_of(reached));
       if (!std::isfinite(dual_.last_bound())) return split_or_keep(box, widest_split(spans));
 
       const Plan plan = priced_plan(box);
@@ -107,7 +107,7 @@ class Tree {
           box, spans, model_.meets_volume_and_weight(plan.counts) ? 0 : log_cutoff - reached);
       const double tightened = dual_.tighten(box, log_cutoff);
       if (tightened >= log_cutoff) return std::nullopt;
-      box.bound = std::max(box.bound, -std::expm1(-std::exp(tightened)));
+      box.bound = std::max(box.bound, unreliability_of(tightened));
       local_.consider(plan);
       const std::vector<Span> left = spans_of(box, model_.size);
       if (left.empty() || box.bound >= cutoff()) return std::nullopt;
@@ -157,7 +157,8 @@ class Tree {
       const SoftMinimum& soft = dual_.pricing().soft_minima()[i];
       const double slope = std::abs(dual_.underestimator().gradient()[i]);
       double spread = slope * std::sqrt(soft.variance[0]);
-      for (std::size_t k = 0; k < 3; ++k) spread += box.prices[k] * std::sqrt(soft.variance[k + 1]);
+      for (std::size_t k = 0; k < kResources; ++k)
+        spread += box.prices[k] * std::sqrt(soft.variance[k + 1]);
       const bool mixed = soft.count_variance > 1e-3;
       if (spans[i].fewest < spans[i].most) {
         const double score = (mixed ? spread : 0) + 0.0018 * overfull;
@@ -223,7 +224,7 @@ class Tree {
       const Segment segment = lower.segments[a];
       if (segment.subsystem != split.subsystem) continue;
       if (split.by_count) {
-        (segment.count <= split.at ? upper : lower).segments[a].low = kInfinity;
+        (segment.count <= split.at ? upper : lower).segments[a].clear();
       } else {
         lower.segments[a].high = std::min(segment.high, split.at / segment.count);
         upper.segments[a].low = std::max(segment.low, split.at / segment.count);
