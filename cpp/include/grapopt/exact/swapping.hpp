@@ -55,6 +55,8 @@ inline double number_of_strategies(const SwappingProblem& problem) {
 /// The search for it is global, but ends after a fixed, small effort.
 inline std::optional<Probability> best_without_swaps(SwappingProblem& problem,
                                                      const Stop& stop = {}) {
+  constexpr double kGap = 1e-6;
+  constexpr std::size_t kEffort = 10'000'000;
   const std::vector<std::size_t> none(problem.types().size());
   if (!problem.allows(none)) return std::nullopt;
   const detail::SwapBudget budget(problem, none);
@@ -68,10 +70,10 @@ inline std::optional<Probability> best_without_swaps(SwappingProblem& problem,
   improve(budget.spend_like({}));
   if (small) {
     detail::BernsteinSearch(problem.polynomial().grid(), kDefaultMemoryLimit, stop)
-        .prove(budget, counts, detail::whole_box(budget), best, 1e-6,
-               10'000'000 / (counts.size() + 100), improve);
+        .prove(budget, counts, detail::whole_box(budget), best, kGap,
+               kEffort / detail::box_effort(counts.size()), improve);
   }
-  return Probability::of_failing(best > 1 - 1e-14 ? 1 : best);
+  return detail::summed_failure(best);
 }
 
 namespace detail {
@@ -79,12 +81,11 @@ namespace detail {
 /// Bounds each vector of swap counts at once, and searches them on request, the lowest first.
 class SwappingProof {
  public:
-  // The gap is a little under the tolerance, so that rounding cannot push the reported one over.
   SwappingProof(SwappingProblem& problem, Tracker& tracker, double gap_tolerance,
                 std::size_t max_boxes)
       : problem_(problem),
         tracker_(tracker),
-        tree_(problem, tracker, std::max(0.99 * gap_tolerance, StrategyTree::kRounding),
+        tree_(problem, tracker, std::max(kToleranceShare * gap_tolerance, StrategyTree::kRounding),
               max_boxes) {
     for_each_swap_counts(problem, [&](const std::vector<std::size_t>& counts) {
       open_.emplace_back(tree_.bound(SwapBudget(problem, counts)), counts);
@@ -104,6 +105,9 @@ class SwappingProof {
   }
 
  private:
+  /// A little under 1, so that rounding cannot push the reported gap over the tolerance.
+  static constexpr double kToleranceShare = 0.99;
+
   void raise_bound(double of_the_rest) {
     const double bound = std::min(tracker_.best_loss() * (1 - tree_.gap()), of_the_rest);
     if (bound > 0 || tracker_.best_loss() == 0) tracker_.raise_bound(bound);
@@ -117,6 +121,16 @@ class SwappingProof {
 
 inline Solution solve_swapping(SwappingProblem& problem, double gap_tolerance, bool automatic,
                                const RunOptions& options) {
+  // Efforts are in operations on a word of a truth table or an entry of a signature.
+  constexpr double kDiagramEffort = 1e8;  // For one strategy, where there is no truth table.
+  constexpr double kMostEffort = 1e14;    // For `Auto`, if every strategy were visited.
+  constexpr std::size_t kMostStrategyEffort = 300'000'000;  // For `Auto`, on one strategy's boxes.
+  // The local search's patience, in restarts: before any bound, before a proof, and with none.
+  constexpr std::size_t kFirstPatience = 2;
+  constexpr double kRootEffortPerRestart = 1000;
+  constexpr double kMostPatience = 200;
+  constexpr double kUnprovedPatience = 1000;
+
   require(gap_tolerance > 0 && gap_tolerance < 1, "gap_tolerance must be above 0 and below 1");
   const std::size_t entries = problem.polynomial().grid().entries;
   if (!automatic && entries > kMaxBoundedEntries) {
@@ -128,22 +142,23 @@ inline Solution solve_swapping(SwappingProblem& problem, double gap_tolerance, b
     if (strategies == 0) return tracker.mark_proved();
     // Bounds pass over most strategies, but each one that is visited takes a truth table.
     const FailureTable* table = problem.cache().table();
-    const double effort =
-        strategies * (table ? static_cast<double>(table->plain().words().size() + entries) : 1e8);
-    const bool in_reach = !automatic || (entries <= kMaxBoundedEntries && effort <= 1e14);
+    const double each =
+        table ? static_cast<double>(table->plain().words().size() + entries) : kDiagramEffort;
+    const double effort = strategies * each;
+    const bool in_reach = !automatic || (entries <= kMaxBoundedEntries && effort <= kMostEffort);
     if (!in_reach) {
       tracker.note("The strategies are too many to visit, so the design comes from local search.");
     }
     SwapLocalSearch local(problem, tracker, random);
-    local.run(2);
+    local.run(kFirstPatience);
     std::optional<SwappingProof> proof;
     if (entries <= kMaxBoundedEntries) {
-      const std::size_t max_boxes = automatic ? 300'000'000 / (entries + 100) : kNone;
+      const std::size_t max_boxes = automatic ? kMostStrategyEffort / box_effort(entries) : kNone;
       proof.emplace(problem, tracker, gap_tolerance, max_boxes);
     }
     // The longer a proof may take, the more a good design before it is worth.
-    local.run(
-        static_cast<std::size_t>(in_reach ? std::min(std::sqrt(effort) / 1000, 200.0) : 1000));
+    const double patience = std::min(std::sqrt(effort) / kRootEffortPerRestart, kMostPatience);
+    local.run(static_cast<std::size_t>(in_reach ? patience : kUnprovedPatience));
     if (in_reach && proof) proof->search();
     if (tracker.bound() >= tracker.best_loss() * (1 - gap_tolerance)) {
       tracker.mark_proved();

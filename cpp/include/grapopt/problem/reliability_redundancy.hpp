@@ -1,3 +1,4 @@
+// Reliability-redundancy allocation: a count and a reliability of parts for each subsystem.
 #pragma once
 
 #include <algorithm>
@@ -162,7 +163,7 @@ class ReliabilityRedundancyProblem final : public Objective {
     if (evaluator_.has_exact()) {
       assessment.system = evaluator_.exact(assessment.subsystems);
     } else {
-      const auto samples = static_cast<std::uint64_t>(evaluator_.samples_costing(1e9));
+      const auto samples = static_cast<std::uint64_t>(evaluator_.samples_costing(kSamplingEffort));
       const Estimate estimate = evaluator_.sample(assessment.subsystems, samples, {});
       assessment.system = estimate.probability();
       assessment.confidence = Evaluator::kConfidence;
@@ -199,6 +200,7 @@ class ReliabilityRedundancyProblem final : public Objective {
  private:
   /// A longer list takes more time to make than a search that draws from it.
   static constexpr std::size_t kListMemory = std::size_t{64} << 20;
+  static constexpr double kSamplingEffort = 1e9;  ///< For an assessment without an exact method.
 
   struct Growth {
     double count;

@@ -1,5 +1,5 @@
-// Li, Huang, En and Ding, "A new system reliability optimization model based on swapping existing
-// components", equations 9 to 11.
+// Component swapping: Li, Huang, En and Ding, "A new system reliability optimization model based on
+// swapping existing components", equations 9 to 11.
 #pragma once
 
 #include <algorithm>
@@ -16,6 +16,15 @@
 #include "grapopt/problem/unit_cost.hpp"
 
 namespace grapopt {
+
+namespace detail {
+
+/// The states of a system that never works sum to 1 only up to rounding.
+inline Probability summed_failure(double fails) {
+  return Probability::of_failing(fails > 1 - 1e-14 ? 1 : fails);
+}
+
+}  // namespace detail
 
 /// Components that share a reliability, and may take each other's place.
 struct SwappingType {
@@ -140,7 +149,7 @@ class SwappingProblem final : public Objective {
     // Where the cost can give way, it leaves room for another library's logarithms and powers.
     const bool cheapest =
         *std::max_element(reliabilities.begin(), reliabilities.end()) <= data_.min_reliability;
-    score.require_at_most(used[0], data_.cost_limit * (cheapest ? 1 : 1 - 1e-14));
+    score.require_at_most(used[0], data_.cost_limit * (cheapest ? 1 : 1 - kCostMargin));
     score.require_at_most(used[1], data_.volume_limit);
     score.require_at_most(used[2], data_.weight_limit);
   }
@@ -192,6 +201,8 @@ class SwappingProblem final : public Objective {
   }
 
  private:
+  static constexpr double kCostMargin = 1e-14;
+
   void add_type(std::size_t type) {
     const SwappingType& row = types()[type];
     const std::size_t members = row.components.size();
@@ -230,8 +241,7 @@ class SwappingProblem final : public Objective {
   Probability reliability(const SwappingDesign& chosen, const Stop& stop) {
     const detail::FailureCounts& counts = cache().counts(swaps(chosen), stop);
     const double fails = polynomial_.value(counts, chosen.reliabilities.data());
-    // The states of a system that never works sum to 1 only up to rounding.
-    return Probability::of_failing(fails > 1 - 1e-14 ? 1 : fails);
+    return detail::summed_failure(fails);
   }
 
   System system_;

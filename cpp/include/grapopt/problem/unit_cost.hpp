@@ -1,3 +1,4 @@
+// The cost of a part as a function of its reliability.
 #pragma once
 
 #include <cmath>

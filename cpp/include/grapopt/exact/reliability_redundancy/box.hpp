@@ -53,7 +53,7 @@ struct Box {
   std::vector<Segment> segments;      ///< By subsystem, then by count.
   double bound = 0;                   ///< On the unreliability.
   std::vector<double> tangent_point;  ///< The y at which the underestimator is linearised.
-  Amounts prices{1, 0.3, 0.3};
+  Amounts prices{1, 0.3, 0.3};        ///< Of each whole limit. The root starts from a guess.
 
   [[nodiscard]] std::size_t bytes() const {
     return 2 * sizeof(Box) + segments.capacity() * sizeof(Segment) +
@@ -100,9 +100,11 @@ inline CostAt cost_at(Model& model, const Segment& segment, double u) {
           (curve.beta() + 1) * hazard.log_slope - hazard.relative_curvature};
 }
 
-/// The share by which a bound widens each limit, against rounding.
+/// The share by which a bound widens each limit and lowers itself, against rounding.
 inline double rounding_margin(const Model& model) {
-  return 1e-13 + 1e-15 * static_cast<double>(model.size);
+  constexpr double kBase = 1e-13;
+  constexpr double kPerSubsystem = 1e-15;
+  return kBase + kPerSubsystem * static_cast<double>(model.size);
 }
 
 inline Box whole_box(const Model& model) {
@@ -125,8 +127,9 @@ inline Box whole_box(const Model& model) {
   return box;
 }
 
-/// Cuts off what breaks a limit even if every other subsystem takes the least that it can.
+/// Removes what breaks a limit even if every other subsystem takes the least that it can.
 inline void tighten_by_limits(Model& model, Box& box) {
+  constexpr double kHazardMargin = 1e-13;
   std::vector<Amounts> least(model.size, {kInfinity, kInfinity, kInfinity});
   std::vector<Amounts> needs;
   needs.reserve(box.segments.size());
@@ -152,8 +155,8 @@ inline void tighten_by_limits(Model& model, Box& box) {
     } else if (slack[0] < kInfinity) {
       const double hazard =
           model.curve(segment.subsystem, segment.count).hazard_for(base[0] + slack[0]);
-      const double u =
-          model.arrangement(segment.subsystem).u_at_hazard(segment.count, hazard * (1 - 1e-13));
+      const double u = model.arrangement(segment.subsystem)
+                           .u_at_hazard(segment.count, hazard * (1 - kHazardMargin));
       segment.low = std::clamp(u, segment.low, segment.high);
     }
   }
@@ -161,20 +164,22 @@ inline void tighten_by_limits(Model& model, Box& box) {
   box.drop_empty_segments();
 }
 
-/// Cuts off what is less reliable than `cutoff` even if every other subsystem is at its best.
+/// Removes what is less reliable than `cutoff` even if every other subsystem is at its best.
 inline void tighten_by_cutoff(Model& model, Box& box, const std::vector<Span>& spans,
                               double cutoff) {
+  constexpr double kDiagramMargin = 1e-12;  // A share of the unreliability.
+  constexpr double kLogMargin = 1.8e-12;
   for (std::size_t i = 0; i < model.size; ++i) {
     model.set_state(i, {-std::expm1(spans[i].low), std::exp(spans[i].low)});
   }
-  const double least = model.evaluate().fails * (1 - 1e-12);
+  const double least = model.evaluate().fails * (1 - kDiagramMargin);
   box.bound = std::max(box.bound, least);
   if (least >= cutoff) return;
   for (Segment& segment : box.segments) {
     const double worst = std::exp(spans[segment.subsystem].low) +
                          (cutoff - least) / model.importance(segment.subsystem);
     if (worst < 1)
-      segment.high = std::min(segment.high, (std::log(worst) + 1.8e-12) / segment.count);
+      segment.high = std::min(segment.high, (std::log(worst) + kLogMargin) / segment.count);
   }
   box.drop_empty_segments();
 }

@@ -20,7 +20,7 @@ class Evolution {
     for (int idle = 0; idle < kIdleRestarts; ++idle) {
       const double before = tracker_.best_loss();
       evolve();
-      if (tracker_.best_loss() < before * (1 - 1e-6)) idle = -1;
+      if (tracker_.best_loss() < before * (1 - kRestartGain)) idle = -1;
     }
   }
 
@@ -28,6 +28,11 @@ class Evolution {
   static constexpr int kIdleRestarts = 3;
   static constexpr std::size_t kPopulation = 60;
   static constexpr int kIdleGenerations = 60;
+  static constexpr double kRestartGain = 1e-6;  ///< A smaller relative gain counts as idle.
+  static constexpr double kGenerationGain = 1e-9;
+  static constexpr double kCrossoverRate = 0.9;
+  static constexpr double kLeastScale = 0.3;
+  static constexpr double kMostScale = 0.9;
 
   /// Feasible points first, by their loss; the others by how far they break the worst limit.
   using Rank = std::pair<double, double>;
@@ -50,7 +55,8 @@ class Evolution {
         Point trial = offspring(points, ranks, i);
         const Rank found = rank(trial);
         if (ranks[i] < found) continue;
-        if (found < Rank{ranks[i].first * (1 - 1e-9), ranks[i].second * (1 - 1e-9)}) idle = -1;
+        const double kept = 1 - kGenerationGain;
+        if (found < Rank{ranks[i].first * kept, ranks[i].second * kept}) idle = -1;
         points[i] = std::move(trial);
         ranks[i] = found;
       }
@@ -65,10 +71,10 @@ class Evolution {
     const Point& base = points[ranks[first] < ranks[second] ? first : second];
     const std::size_t plus = random_.below(kPopulation);
     const std::size_t minus = random_.below_except(kPopulation, plus);
-    const double share = random_.uniform(0.3, 0.9);
+    const double share = random_.uniform(kLeastScale, kMostScale);
     Point trial = points[parent];
     for (std::size_t d = 0; d < trial.size(); ++d) {
-      if (!random_.chance(0.9)) continue;
+      if (!random_.chance(kCrossoverRate)) continue;
       const double next = base[d] + share * (points[plus][d] - points[minus][d]);
       const double inside = std::clamp(next, variables_[d].lower, variables_[d].upper);
       trial[d] = next == inside ? next : (base[d] + inside) / 2;

@@ -41,25 +41,36 @@ class LocalSearch {
   /// Kicks and descends until the model's effort reaches `until`.
   void explore(double until) {
     while (model_.effort() < until) {
-      Plan plan = random_.chance(0.3) ? best_ : current_;
-      const std::size_t changes = 1 + random_.below(random_.chance(0.2) ? model_.size : 3);
+      Plan plan = random_.chance(kRestartChance) ? best_ : current_;
+      const std::size_t changes =
+          1 + random_.below(random_.chance(kManyKicksChance) ? model_.size : kFewKicks);
       for (std::size_t change = 0; change < changes; ++change) kick(plan);
       repair(plan);
       polisher_.polish(plan);
       descend(plan);
-      if (plan.hazard < current_.hazard * (1 + 0.3 * random_.uniform())) current_ = plan;
+      if (plan.hazard < current_.hazard * (1 + kAcceptedRise * random_.uniform())) current_ = plan;
     }
   }
 
  private:
   /// Exchanges are tried among this many of the most promising gainers and losers.
   static constexpr std::size_t kExchanged = 14;
+  static constexpr double kRestartChance = 0.3;  ///< Of going on from the best plan.
+  static constexpr std::size_t kFewKicks = 3;
+  static constexpr double kManyKicksChance = 0.2;
+  static constexpr double kDropChance = 0.3;     ///< That a kick gives a subsystem up.
+  static constexpr double kDroppedSpend = 1e-3;  ///< A share of the mean.
+  static constexpr std::size_t kMostAdded = 2;   ///< Parts, by one kick.
+  static constexpr double kAcceptedRise = 0.3;  ///< This and the next two are shares of the hazard.
+  static constexpr double kLeastGain = 1e-11;
+  static constexpr double kRevisitGain = 1e-9;
+  static constexpr std::size_t kBytesPerVisit = 256;  ///< Of the memory limit.
 
   /// The change in unreliability to first order; who gains a part and who loses one, or `kNone`.
   using Move = std::tuple<double, std::size_t, std::size_t>;
 
   static bool beats(const Plan& plan, const Plan& rival) {
-    return plan.hazard < rival.hazard * (1 - 1e-11);
+    return plan.hazard < rival.hazard * (1 - kLeastGain);
   }
 
   void descend(Plan& plan) {
@@ -87,9 +98,9 @@ class LocalSearch {
   bool is_new(const Plan& plan) {
     std::uint64_t key = 0;
     for (const std::size_t count : plan.counts) key = stream_seed(key, count);
-    if (visited_.size() > model_.tracker.context().memory_limit / 256) visited_.clear();
+    if (visited_.size() > model_.tracker.context().memory_limit / kBytesPerVisit) visited_.clear();
     double& hazard = visited_.try_emplace(key, kInfinity).first->second;
-    if (!(plan.hazard < hazard * (1 - 1e-9))) return false;
+    if (!(plan.hazard < hazard * (1 - kRevisitGain))) return false;
     hazard = plan.hazard;
     return true;
   }
@@ -130,11 +141,12 @@ class LocalSearch {
     const std::size_t i = random_.below(model_.size);
     const double mean = std::accumulate(plan.spend.begin(), plan.spend.end(), 0.0) /
                         static_cast<double>(model_.size);
-    if (random_.chance(0.3)) {
+    if (random_.chance(kDropChance)) {
       plan.counts[i] = model_.data.min_count;
-      plan.spend[i] = 1e-3 * mean;
+      plan.spend[i] = kDroppedSpend * mean;
     } else {
-      plan.counts[i] = std::min(plan.counts[i] + random_.below(3), model_.data.max_count);
+      plan.counts[i] =
+          std::min(plan.counts[i] + random_.below(kMostAdded + 1), model_.data.max_count);
       plan.spend[i] = mean;
     }
   }

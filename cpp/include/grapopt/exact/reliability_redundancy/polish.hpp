@@ -29,21 +29,22 @@ class Polisher {
   void polish(Plan& plan, double rival = kInfinity) {
     fill_budget(plan, model_.budget());
     measure(plan, returns_);
-    double power = 0.4;
+    double power = kFirstPower;
     for (std::size_t step = 0; step < kMaxSteps && std::isfinite(plan.hazard); ++step) {
       const double gain = propose(plan, power);
-      if (!(gain > 1e-14 * plan.hazard)) break;
-      if (step > 0 && 20 * gain < plan.hazard - rival) break;
+      if (!(gain > kLeastGain * plan.hazard)) break;
+      if (step > 0 && kStepsToRival * gain < plan.hazard - rival) break;
       measure(trial_, trial_returns_);
       if (trial_.hazard < plan.hazard) {
         power = next_power(plan);
         std::swap(plan, trial_);
         std::swap(returns_, trial_returns_);
       } else {
-        power /= 3;
+        power /= kBacktrack;
       }
     }
-    if (-std::expm1(-plan.hazard) < model_.tracker.best_loss() * (1 - 1e-13)) submit(plan);
+    if (-std::expm1(-plan.hazard) < model_.tracker.best_loss() * (1 - kLeastImprovement))
+      submit(plan);
   }
 
   /// Sets the plan's hazard, and leaves each subsystem's importance in the model.
@@ -51,6 +52,16 @@ class Polisher {
 
  private:
   static constexpr std::size_t kMaxSteps = 400;
+  static constexpr double kLeastGain = 1e-14;         ///< A share of the hazard.
+  static constexpr double kLeastImprovement = 1e-13;  ///< A share of the best loss.
+  static constexpr double kStepsToRival = 20;         ///< At the present gain, before giving up.
+  static constexpr double kFirstPower = 0.4;
+  static constexpr double kLeastPower = 0.01;
+  static constexpr double kMostPower = 8;
+  static constexpr double kNonconvexPower = 2;
+  static constexpr double kBacktrack = 3;
+  static constexpr double kLeastReturn = 1e-300;  ///< This and the next prevent underflow.
+  static constexpr double kLeastExponent = -200;
 
   [[nodiscard]] CostCurve curve(const Plan& plan, std::size_t i) const {
     return model_.curve(i, plan.counts[i]);
@@ -69,7 +80,8 @@ class Polisher {
     const Probability system = model_.evaluate();
     plan.hazard = hazard_of(system);
     for (std::size_t i = 0; i < model_.size; ++i) {
-      returns[i] = std::log(std::max(1e-300, returns[i] * model_.importance(i) / system.works));
+      returns[i] =
+          std::log(std::max(kLeastReturn, returns[i] * model_.importance(i) / system.works));
     }
     model_.charge(work::kPolishPerSubsystem, model_.size);
   }
@@ -79,7 +91,7 @@ class Polisher {
     trial_ = plan;
     const double top = *std::max_element(returns_.begin(), returns_.end());
     for (std::size_t i = 0; i < model_.size; ++i) {
-      trial_.spend[i] *= std::exp(std::max(power * (returns_[i] - top), -200.0));
+      trial_.spend[i] *= std::exp(std::max(power * (returns_[i] - top), kLeastExponent));
     }
     fill_budget(trial_, model_.budget());
     double gain = 0;
@@ -97,7 +109,7 @@ class Polisher {
       moved += change * change / (trial_.spend[i] + plan.spend[i]) * 2;
       flattened += change * (returns_[i] - trial_returns_[i]);
     }
-    return flattened > 0 ? std::clamp(moved / flattened, 0.01, 8.0) : 2;
+    return flattened > 0 ? std::clamp(moved / flattened, kLeastPower, kMostPower) : kNonconvexPower;
   }
 
   /// Scales the spends by one factor, each within its bounds, until they sum to the budget.
@@ -119,8 +131,10 @@ class Polisher {
       for (const std::size_t i : free_) {
         const double wanted = budget == kInfinity ? budget : scaled(i);
         const double allowed = std::clamp(wanted, curve(plan, i).least(), curve(plan, i).most());
-        if (excess > 0 ? wanted > allowed : excess < 0 ? wanted < allowed : true) {
-          settled += plan.spend[i] = allowed;
+        const bool is_fixed = excess > 0 ? wanted > allowed : !(excess < 0) || wanted < allowed;
+        if (is_fixed) {
+          plan.spend[i] = allowed;
+          settled += allowed;
         } else {
           free_[kept++] = i;
         }
@@ -134,8 +148,8 @@ class Polisher {
   void submit(Plan plan) {
     Point point(plan.counts.begin(), plan.counts.end());
     point.resize(2 * model_.size);
-    for (double spare = 1e-14; spare < 10; spare *= 4) {
-      fill_budget(plan, model_.budget() * (1 - spare));
+    for (double margin = 1e-14; margin < 10; margin *= 4) {
+      fill_budget(plan, model_.budget() * (1 - margin));
       for (std::size_t i = 0; i < model_.size; ++i) {
         point[model_.size + i] = curve(plan, i).reliability_for(plan.spend[i]);
       }

@@ -24,7 +24,7 @@ class Tree {
         local_(local),
         dual_(model),
         tolerance_(tolerance),
-        cutoff_gap_(std::clamp(tolerance, kFinestGap, 1e-8) / 2) {
+        cutoff_gap_(std::clamp(tolerance, kFinestGap, kCoarsestCutoffGap) / 2) {
     Box box = whole_box(model);
     const Plan& plan = local.best();
     for (std::size_t i = 0; i < model.size; ++i) {
@@ -55,6 +55,17 @@ class Tree {
   }
 
  private:
+  static constexpr double kCoarsestCutoffGap = 1e-8;
+  static constexpr int kMaxRounds = 8;              ///< Of bounding and tightening one box.
+  static constexpr double kRepeatShrinkage = 0.8;   ///< Below this, another round pays.
+  static constexpr double kFinestWidth = 1e-11;     ///< As a share of y.
+  static constexpr double kLeastSplitShare = 0.15;  ///< Of a range, for either child.
+  static constexpr double kMixedVariance = 1e-3;    ///< Above this, the soft minimum mixes counts.
+
+  /// Small terms that choose a split where the estimates of the error say nothing.
+  static constexpr double kOverfullWeight = 0.0018;
+  static constexpr double kWidthWeight = 1.8e-5;
+
   /// Divides a subsystem's counts, or its range of y, at `at`.
   struct Split {
     double score = 0;
@@ -91,7 +102,7 @@ class Tree {
     return box;
   }
 
-  /// Bounds the box and cuts it down. Returns how to divide it, unless nothing is left to search.
+  /// Bounds the box and tightens it. Returns how to divide it, unless nothing is left to search.
   std::optional<Split> narrow(Box& box) {
     for (int round = 0;; ++round) {
       const std::vector<Span> spans = propagate(box);
@@ -103,15 +114,16 @@ class Tree {
       if (!std::isfinite(dual_.last_bound())) return split_or_keep(box, widest_split(spans));
 
       const Plan plan = priced_plan(box);
-      const Split split = best_split(
-          box, spans, model_.meets_volume_and_weight(plan.counts) ? 0 : log_cutoff - reached);
+      const double overfull =
+          model_.meets_volume_and_weight(plan.counts) ? 0 : log_cutoff - reached;
+      const Split split = best_split(box, spans, overfull);
       const double tightened = dual_.tighten(box, log_cutoff);
       if (tightened >= log_cutoff) return std::nullopt;
       box.bound = std::max(box.bound, unreliability_of(tightened));
       local_.consider(plan);
       const std::vector<Span> left = spans_of(box, model_.size);
       if (left.empty() || box.bound >= cutoff()) return std::nullopt;
-      if (round < kMaxRounds && shrinkage(spans, left) < 0.8) continue;
+      if (round < kMaxRounds && shrinkage(spans, left) < kRepeatShrinkage) continue;
       return split_or_keep(box, clamped(split, left));
     }
   }
@@ -149,7 +161,7 @@ class Tree {
     return plan;
   }
 
-  /// Where the bound loses most: by a chord, or by blending points that are far apart.
+  /// Where the bound loses most: by a chord, or by mixing columns that are far apart.
   /// `overfull` is the gap if the priced counts break a limit, and else 0.
   Split best_split(const Box& box, const std::vector<Span>& spans, double overfull) {
     Split best;
@@ -157,11 +169,12 @@ class Tree {
       const SoftMinimum& soft = dual_.pricing().soft_minima()[i];
       const double slope = std::abs(dual_.underestimator().gradient()[i]);
       double spread = slope * std::sqrt(soft.variance[0]);
-      for (std::size_t k = 0; k < kResources; ++k)
+      for (std::size_t k = 0; k < kResources; ++k) {
         spread += box.prices[k] * std::sqrt(soft.variance[k + 1]);
-      const bool mixed = soft.count_variance > 1e-3;
+      }
+      const bool mixed = soft.count_variance > kMixedVariance;
       if (spans[i].fewest < spans[i].most) {
-        const double score = (mixed ? spread : 0) + 0.0018 * overfull;
+        const double score = (mixed ? spread : 0) + kOverfullWeight * overfull;
         if (score > best.score) best = {score, i, true, soft.mean_count};
       }
       const double width = spans[i].width();
@@ -169,14 +182,14 @@ class Tree {
       const double middle = spans[i].high + std::log((1 + std::exp(-width)) / 2);
       const double y = (std::clamp(soft.mean[0], spans[i].low, spans[i].high) + middle) / 2;
       const double score = dual_.underestimator().chord_error(i, y) + (mixed ? 0 : spread) +
-                           1.8e-5 * slope * width * width;
+                           kWidthWeight * slope * width * width;
       if (score > best.score) best = {score, i, false, y};
     }
     return best;
   }
 
   [[nodiscard]] static bool is_divisible(const Span& span) {
-    return span.width() > 1e-11 * std::abs(span.low);
+    return span.width() > kFinestWidth * std::abs(span.low);
   }
 
   [[nodiscard]] static Split widest_split(const std::vector<Span>& spans) {
@@ -184,8 +197,9 @@ class Tree {
     for (std::size_t i = 0; i < spans.size(); ++i) {
       const Span& span = spans[i];
       const auto counts = static_cast<double>(span.most - span.fewest);
-      if (counts > best.score)
+      if (counts > best.score) {
         best = {counts, i, true, static_cast<double>(span.fewest) + counts / 2};
+      }
       if (is_divisible(span) && span.width() > best.score) {
         best = {span.width(), i, false, span.low + span.width() / 2};
       }
@@ -203,12 +217,12 @@ class Tree {
       return split;
     }
     if (split.by_count || !is_divisible(span)) return widest_split(spans);
-    const double margin = 0.15 * span.width();
+    const double margin = kLeastSplitShare * span.width();
     split.at = std::clamp(split.at, span.low + margin, span.high - margin);
     return split;
   }
 
-  /// The mean share of each range that a cut has left.
+  /// The mean share of each range that tightening has left.
   [[nodiscard]] static double shrinkage(const std::vector<Span>& before,
                                         const std::vector<Span>& after) {
     double sum = 0;
@@ -236,8 +250,6 @@ class Tree {
       add(std::move(*half));
     }
   }
-
-  static constexpr int kMaxRounds = 8;
 
   Model& model_;
   LocalSearch& local_;

@@ -45,7 +45,7 @@ class Underestimator {
       const double up = log_complement(span.low);
       const double far = std::min(span.high, log_complement(up + std::log(kKeptShare)));
       chords_[i] = {span.low, up, 0, 0};
-      if (span.width() < 1e-13 || far <= span.low) continue;
+      if (span.width() < kNarrowestChord || far <= span.low) continue;
       chords_[i].down_slope = (far - span.low) / span.width();
       chords_[i].up_slope = (log_complement(far) - up) / span.width();
     }
@@ -62,7 +62,7 @@ class Underestimator {
     }
     rest_ = sweep();
     // To leave out a rest that is too small for full precision is on the safe side.
-    rest_term_ = rest_ > 1e-280 ? Term::at(std::log(rest_)) : Term{};
+    rest_term_ = rest_ > kSmallestRest ? Term::at(std::log(rest_)) : Term{};
     double top = std::max(rest_term_.value, fixed_term_);
     for (const Term& term : terms_) top = std::max(top, term.value);
     double sum = std::exp(rest_term_.value - top) + std::exp(fixed_term_ - top);
@@ -94,7 +94,7 @@ class Underestimator {
   /// between `low` and `high`. By Jensen's inequality over the paths, the plane holds with the true
   /// weights in place of the chords too. What that adds is concave, so its own chord lies below it.
   [[nodiscard]] Line correction(std::size_t i, double low, double high) const {
-    if (in_series_[i] || !(rest_share_ > 0) || high - low < 1e-9) return {};
+    if (in_series_[i] || !(rest_share_ > 0) || high - low < kNarrowestCorrection) return {};
     const Chord& chord = chords_[i];
     const Edges& flow = flows_[component(i)];
     const auto added = [&](double y) {
@@ -132,6 +132,11 @@ class Underestimator {
 
  private:
   static constexpr double kKeptShare = 0.55;
+  static constexpr double kNarrowestChord = 1e-13;
+  static constexpr double kNarrowestCorrection = 1e-9;
+  static constexpr double kSmallestRest = 1e-280;
+  static constexpr double kLinearBelow = -40;  ///< There ln h(y) is y, to rounding.
+  static constexpr double kTangentAbove = -1e-6;
 
   /// A level's weights: for failing, for working, and for paths that do not ask.
   struct Edges {
@@ -155,8 +160,8 @@ class Underestimator {
     double odds = 0;  ///< The derivative of h.
 
     static Term at(double y) {
-      if (y < -40) return {y, 1, 0};
-      const double inside = std::min(y, -1e-6);
+      if (y < kLinearBelow) return {y, 1, 0};
+      const double inside = std::min(y, kTangentAbove);
       const double h = -log_complement(inside);
       const double odds = 1 / std::expm1(-inside);
       return {std::log(h) + odds / h * (y - inside), odds / h, odds};
@@ -193,6 +198,13 @@ class Underestimator {
   /// The weight of all paths to failure. `flows_` gets that of the paths by each kind of edge.
   double sweep() {
     model_.count_pass();
+    sweep_up();
+    sweep_down();
+    return values_[graph_.root];
+  }
+
+  /// Sets `values_` to the weight of the paths from each node to failure.
+  void sweep_up() {
     double* below = &values_[values_.size() - kFirstNode];
     below[kFails] = 1;
     below[kWorks] = 0;
@@ -208,6 +220,10 @@ class Underestimator {
       }
       below = row;
     }
+  }
+
+  void sweep_down() {
+    const double* below = values_.data();
     mass_[kFirstNode] = 1;
     for (std::size_t depth = 0; depth < graph_.levels.size(); ++depth) {
       const Edges edges = edges_[graph_.levels[depth].component];
@@ -229,7 +245,6 @@ class Underestimator {
       flows_[graph_.levels[depth].component] = flow;
       std::swap(mass_, next_mass_);
     }
-    return values_[graph_.root];
   }
 
   Model& model_;
@@ -242,10 +257,10 @@ class Underestimator {
   std::vector<double> slopes_;  ///< The gradient of ln Q.
   std::vector<double> gradient_;
   std::vector<double> values_;
-  std::vector<double> mass_;
+  std::vector<double> mass_;  ///< The weight of the paths to each node of a level.
   std::vector<double> next_mass_;
   double fixed_term_ = 0;  ///< ln h, summed over the fixed components in series.
-  double rest_ = 0;
+  double rest_ = 0;        ///< Q, with the chords.
   Term rest_term_;
   double rest_share_ = 0;  ///< The derivative of the value by ln Q.
 };

@@ -57,6 +57,9 @@ inline TypeBox whole_box(const SwapBudget& budget) {
   return box;
 }
 
+/// The operations that one box takes, on a signature of so many entries.
+inline std::size_t box_effort(std::size_t entries) { return entries + 100; }
+
 class BernsteinSearch {
  public:
   BernsteinSearch(TypeGrid grid, std::size_t memory_limit, const Stop& stop)
@@ -130,7 +133,8 @@ class BernsteinSearch {
                  double cutoff) {
     start(budget, counts, box, cutoff);
     return explore(root_, 0, [&](const std::vector<double>& coefficients, bool can_split) {
-      const bool open = can_split && coefficients[0] >= cutoff && box_[widest()].width > 0.01;
+      const bool open =
+          can_split && coefficients[0] >= cutoff && box_[widest()].width > kQuickWidth;
       return open && boxes_ < kQuickBoxes ? Verdict::split : Verdict::give_up;
     });
   }
@@ -142,7 +146,7 @@ class BernsteinSearch {
              double gap, std::size_t max_boxes, const Improve& improve) {
     start(budget, counts, box, best * (1 - gap));
     return explore(root_, 0, [&](const std::vector<double>& coefficients, bool can_split) {
-      if (coefficients[0] < best * (1 - 1e-12)) {
+      if (coefficients[0] < best * (1 - kLeastGain)) {
         std::vector<double> corner;
         for (const TypeRange& side : box_) corner.push_back(side.lower);
         best = std::min(best, improve(std::move(corner)));
@@ -155,9 +159,16 @@ class BernsteinSearch {
 
  private:
   enum class Verdict : std::uint8_t { leave, split, give_up };
-  static constexpr double kNarrowing = 2.2;
+  static constexpr double kNarrowing = 2.2;  ///< `narrow` divides the widest range by this.
   static constexpr std::size_t kNarrowingBoxes = 60;
   static constexpr std::size_t kQuickBoxes = 2000;
+  static constexpr double kQuickWidth = 0.01;  ///< `rules_out` divides no narrower range.
+  static constexpr double kLeastGain = 1e-12;  ///< A share of the best value.
+  static constexpr double kLimitMargin = 1e-14;
+  static constexpr double kPriceMargin = 1e-13;
+  static constexpr double kLargestLimit =
+      1e250;  ///< Stands for none: above every cost, but finite.
+  static constexpr std::size_t kEffortPerCheck = 200'000;
 
   /// The coefficients on the two halves of a box.
   struct Halves {
@@ -215,7 +226,7 @@ class BernsteinSearch {
 
   /// Whether some price on cost raises every coefficient of the Lagrangian to the cutoff.
   bool is_excluded(const std::vector<double>& coefficients) {
-    const double limit = std::min(budget_->limit() * (1 + 1e-14), 1e250);
+    const double limit = std::min(budget_->limit() * (1 + kLimitMargin), kLargestLimit);
     double least_cost = 0;
     for (const TypeRange& side : box_) least_cost += side.least_cost;
     if (least_cost > limit) return true;
@@ -256,7 +267,7 @@ class BernsteinSearch {
     for (std::size_t i = count; i-- > 0;) {
       if (!is_below_cutoff(i)) continue;
       if (excess_[i] <= 0) return false;
-      needed = std::max(needed, (cutoff - coefficient(i)) / excess_[i] * (1 + 1e-13));
+      needed = std::max(needed, (cutoff - coefficient(i)) / excess_[i] * (1 + kPriceMargin));
     }
     for (std::size_t i = 0; needed != price && i < count; ++i) {
       if (is_below_cutoff(i) && excess_[i] <= 0) return false;
@@ -270,8 +281,8 @@ class BernsteinSearch {
   template <class Judge>
   bool explore(const std::vector<double>& coefficients, std::size_t depth, const Judge& judge) {
     ++boxes_;
-    unchecked_ += grid_.entries + 100;
-    if (unchecked_ > 200'000) {
+    unchecked_ += box_effort(grid_.entries);
+    if (unchecked_ > kEffortPerCheck) {
       unchecked_ = 0;
       stop_.check();
     }

@@ -52,7 +52,7 @@ class SwapBudget {
 
   /// Nor does any in which it has at most `spend` to spend. Both err upward.
   [[nodiscard]] double highest(std::size_t type, double spend) const {
-    const double r = curve(type).reliability_for(spend + 1e-13 * limit());
+    const double r = curve(type).reliability_for(spend + kSpendMargin * limit());
     return std::min(r + 4 * kUlp, problem_->data().max_reliability);
   }
 
@@ -61,7 +61,8 @@ class SwapBudget {
     std::vector<double> extra(types(), 1);
     double total = 0;
     for (std::size_t type = 0; type < types(); ++type) {
-      if (!hint.empty()) extra[type] = curve(type).cost(hint[type]) - 0.999 * curve(type).least();
+      if (!hint.empty())
+        extra[type] = curve(type).cost(hint[type]) - kHintBase * curve(type).least();
       total += extra[type];
     }
     for (std::size_t type = 0; type < types(); ++type) {
@@ -80,8 +81,8 @@ class SwapBudget {
       state.spends.back() -= state.spends[type];
     }
     measure(counts, state);
-    for (std::size_t round = 0; round < 200 * types(); ++round) {
-      if (counts.size() > 4096) stop.check();
+    for (std::size_t round = 0; round < kMovesPerType * types(); ++round) {
+      if (counts.size() > kUncheckedEntries) stop.check();
       const Move move = best_move(state);
       if (move.gain <= tolerance * state.fails || !descend(counts, move, state)) break;
     }
@@ -92,6 +93,16 @@ class SwapBudget {
 
  private:
   static constexpr double kUlp = std::numeric_limits<double>::epsilon() / 2;
+  static constexpr double kSpendMargin = 1e-13;  ///< A share of the limit.
+  static constexpr double kSnap = 1e-14;         ///< A spend this near to a bound is set to it.
+  static constexpr double kHintBase = 0.999;     ///< Under 1, so that every type gets some slack.
+  static constexpr std::size_t kMovesPerType = 200;
+  static constexpr int kMaxBacktracks = 12;
+  static constexpr double kBacktrack = 4;
+  static constexpr double kMostStretch = 8;  ///< Of a step, by the secant.
+  static constexpr double kInteriorStep =
+      1e-13;  ///< Past this, types at their upper bound give way too.
+  static constexpr std::size_t kUncheckedEntries = 4096;  ///< Too few to look at the clock for.
 
   /// The last spend is the unspent money, and its slope is 0.
   struct State {
@@ -143,8 +154,8 @@ class SwapBudget {
       if (type == types()) continue;
       // Rounding must not leave a spend a hair away from the bound that it was sent to.
       double& spend = moved.spends[type];
-      if (spend < curve(type).least() + 1e-14 * state.spends[type]) spend = curve(type).least();
-      if (spend > curve(type).most() * (1 - 1e-14)) spend = curve(type).most();
+      if (spend < curve(type).least() + kSnap * state.spends[type]) spend = curve(type).least();
+      if (spend > curve(type).most() * (1 - kSnap)) spend = curve(type).most();
       moved.reliabilities[type] = curve(type).reliability_for(spend);
     }
     measure(counts, moved);
@@ -155,9 +166,9 @@ class SwapBudget {
     shift(counts, state, move, move.amount, guess_);
     const double before = state.slopes[move.from] - state.slopes[move.to];
     const double after = guess_.slopes[move.from] - guess_.slopes[move.to];
-    const double stretch = before / std::max(before - after, before / 8);
+    const double stretch = before / std::max(before - after, before / kMostStretch);
     double amount = std::min(move.max_amount, move.amount * stretch);
-    for (int attempt = 0; attempt < 12; ++attempt, amount /= 4) {
+    for (int attempt = 0; attempt < kMaxBacktracks; ++attempt, amount /= kBacktrack) {
       shift(counts, state, move, amount, corrected_);
       State& better = corrected_.fails < guess_.fails ? corrected_ : guess_;
       if (better.fails < state.fails) {
@@ -173,7 +184,8 @@ class SwapBudget {
     const SwappingData& data = problem_->data();
     for (double step = kUlp; step < 4 && !problem_->allows(reliabilities, counts_); step *= 2) {
       for (double& r : reliabilities) {
-        if (r < data.max_reliability || step > 1e-13) r = std::max(r - step, data.min_reliability);
+        if (r < data.max_reliability || step > kInteriorStep)
+          r = std::max(r - step, data.min_reliability);
       }
     }
   }

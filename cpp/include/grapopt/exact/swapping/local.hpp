@@ -27,14 +27,21 @@ class SwapLocalSearch {
     for (std::size_t idle = 0; idle < patience; ++idle) {
       const Candidate before = current_;
       const double best = tracker_.best_loss();
-      shake(2 + idle % 5);
+      shake(kWeakestShake + idle % kShakeStrengths);
       descend();
       if (tracker_.best_loss() < best) idle = 0;
-      if (current_.fails > before.fails && !random_.chance(0.2)) current_ = before;
+      if (current_.fails > before.fails && !random_.chance(kAcceptWorseChance)) current_ = before;
     }
   }
 
  private:
+  static constexpr std::size_t kWeakestShake = 2;  ///< In changes.
+  static constexpr std::size_t kShakeStrengths = 5;
+  static constexpr double kAcceptWorseChance = 0.2;
+  static constexpr double kLeastGain = 1e-9;  ///< Over the best design, as a share of its loss.
+  static constexpr double kLeastMoveGain = 10 * SwapBudget::kRough;
+  static constexpr double kWorstStart = 1.1;  ///< Polishing seldom makes up for a worse one.
+
   struct Candidate {
     SwappingDesign design;
     double fails = kInfinity;
@@ -71,7 +78,7 @@ class SwapLocalSearch {
   }
 
   void record() {
-    if (current_.fails < tracker_.best_loss() * (1 - 1e-9)) {
+    if (current_.fails < tracker_.best_loss() * (1 - kLeastGain)) {
       Candidate finished = current_;
       polish(finished, SwapBudget::kFine);
       if (finished.fails < current_.fails) current_ = std::move(finished);
@@ -140,12 +147,11 @@ class SwapLocalSearch {
     if (trial.design.counts() != current_.design.counts()) {
       reliabilities = SwapBudget(problem_, trial.design.counts()).spend_like(reliabilities);
     }
-    // Polishing seldom makes up for a start that is much worse.
-    if (problem_.polynomial().value(*counts, reliabilities.data()) > 1.1 * current_.fails) {
+    if (problem_.polynomial().value(*counts, reliabilities.data()) > kWorstStart * current_.fails) {
       return false;
     }
     polish(trial);
-    if (!(trial.fails < current_.fails * (1 - 10 * SwapBudget::kRough))) return false;
+    if (!(trial.fails < current_.fails * (1 - kLeastMoveGain))) return false;
     current_ = std::move(trial);
     record();
     return true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <numeric>
 #include <optional>
@@ -41,11 +42,12 @@ class StrategyTree {
     count_relaxed(0, 0, kNone);
     double least = 2 * tracker_.best_loss();
     const auto improve = [&](std::vector<double> start) {
-      const double fails = budget.polish(counts_, std::move(start), 1e-4, tracker_.stop()).fails;
+      const double fails =
+          budget.polish(counts_, std::move(start), kRootTolerance, tracker_.stop()).fails;
       return least = std::min(least, fails);
     };
     improve(budget.spend_like({}));
-    for (const double gap : {0.02, 0.5}) {
+    for (const double gap : kRootGaps) {
       if (boxes_.prove(budget, counts_, whole_box(budget), least, gap, kQuickBoxes, improve)) {
         return least * (1 - gap);
       }
@@ -67,6 +69,12 @@ class StrategyTree {
 
  private:
   static constexpr std::size_t kQuickBoxes = 3000;
+  static constexpr std::array kRootGaps{0.02, 0.5};  ///< Tried in turn by `bound`.
+  static constexpr double kRootTolerance = 1e-4;     ///< Of its descent.
+  static constexpr double kFineGap = 1e-9;
+  static constexpr double kLeastGain = 1e-13;       ///< A share of the best loss.
+  static constexpr std::size_t kSetOverhead = 16;   ///< Of an entry in `solved_`, in doubles.
+  static constexpr std::size_t kMemoryShares = 16;  ///< `solved_` may take one.
 
   /// The swaps that matter most come first, so that a poor choice of them is found out early.
   void rank_members() {
@@ -175,12 +183,13 @@ class StrategyTree {
       complete_ = false;
       return;
     }
-    if (solved_.count(counts_) != 0 || boxes_.rules_out(*budget_, counts_, box, cutoff())) return;
+    if (solved_.count(counts_) != 0) return;
+    if (boxes_.rules_out(*budget_, counts_, box, cutoff())) return;
     const auto improve = [&](std::vector<double> start) {
       PolishedTypes best =
           budget_->polish(counts_, std::move(start), SwapBudget::kFine, tracker_.stop());
       design_.reliabilities = std::move(best.reliabilities);
-      if (best.fails < tracker_.best_loss() * (1 - 1e-13)) {
+      if (best.fails < tracker_.best_loss() * (1 - kLeastGain)) {
         tracker_.evaluate(problem_.point(design_));
       }
       return tracker_.best_loss();
@@ -195,13 +204,14 @@ class StrategyTree {
     for (const TypeRange& side : box) middle.push_back(side.middle);
     improve(budget_->spend_like(middle));
     // The last digits of a proof are mostly cheap, so it first aims well below the tolerance.
-    const bool aims_low = gap_ < allowed_gap_ && allowed_gap_ > 1e-9;
-    if (!(aims_low && prove(1e-9, kQuickBoxes)) && !prove(allowed_gap_, max_boxes_)) {
+    const bool aims_low = gap_ < allowed_gap_ && allowed_gap_ > kFineGap;
+    if (!(aims_low && prove(kFineGap, kQuickBoxes)) && !prove(allowed_gap_, max_boxes_)) {
       complete_ = false;
     }
     // A symmetric system has many strategies with one signature.
-    const std::size_t bytes = (solved_.size() + 1) * (counts_.size() + 16) * sizeof(double);
-    if (bytes <= tracker_.context().memory_limit / 16) solved_.insert(counts_);
+    const std::size_t bytes =
+        (solved_.size() + 1) * (counts_.size() + kSetOverhead) * sizeof(double);
+    if (bytes <= tracker_.context().memory_limit / kMemoryShares) solved_.insert(counts_);
   }
 
   bool count_by_diagram() {
