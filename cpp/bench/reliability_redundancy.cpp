@@ -1,3 +1,4 @@
+// The speed of reliability-redundancy proofs, of its heuristics and of listing count vectors.
 #include "grapopt/exact/reliability_redundancy.hpp"
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The reliability-redundancy problem, its prover's bounds, and the heuristics that suit it.
 #include "grapopt/exact/reliability_redundancy.hpp"
 
 #include <algorithm>
@@ -72,6 +73,50 @@ TEST(unit_cost_has_a_slope_and_an_inverse) {
   CHECK_NEAR(unit.reliability_for(unit.cost(0.8)), 0.8, 1e-15);
   CHECK_NEAR(unit.slope(0.8), (unit.cost(0.8 + 1e-6) - unit.cost(0.8 - 1e-6)) / 2e-6, 1e-6);
   CHECK_THROWS(InputError, "beta", UnitCost{1, 0, 1}.validate());
+}
+
+TEST(a_cost_curve_turns_spends_into_reliabilities_within_its_bounds) {
+  const auto curve = detail::CostCurve({2.33e-5, 1.5, 1000}, 0.5, 0.99).times(3);
+  const double spend = curve.cost(0.8);
+  CHECK_NEAR(curve.reliability_for(spend), 0.8, 1e-15);
+  CHECK(curve.reliability_for(0) == 0.5 && curve.reliability_for(kInfinity) == 0.99);
+  CHECK_NEAR(curve.marginal_return(0.8, spend) * curve.slope(0.8), 1, 1e-14);
+  CHECK_NEAR(curve.cost_at_hazard(-std::log(0.8)) / spend, 1, 1e-14);
+  CHECK_NEAR(curve.hazard_for(spend), -std::log(0.8), 1e-15);
+}
+
+// Any arrangement must pass this for the bounds to hold.
+TEST(an_arrangement_has_the_properties_that_the_bounds_need) {
+  const detail::Arrangement parts =
+      ReliabilityRedundancyProblem(bridge_paths(), bridge_data()).arrangement(0);
+  const double step = 1e-6;
+  for (std::size_t count = 1; count <= 6; ++count) {
+    for (const double r : {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99}) {
+      const double q = parts.state(count, r).fails;
+      const double drop = parts.state(count, r - step).fails - parts.state(count, r + step).fails;
+      CHECK(drop > 0);
+      CHECK_NEAR(parts.slope(count, r, q) * 2 * step / drop, 1, 1e-6);
+
+      const double u = parts.u_at_reliability(count, r);
+      CHECK_NEAR(static_cast<double>(count) * u, std::log(q), 1e-13);
+      CHECK_NEAR(parts.u_at_hazard(count, -std::log(r)), u, 1e-13);
+
+      const auto hazard = parts.hazard_at(count, u);
+      const auto below = parts.hazard_at(count, u - step);
+      const auto above = parts.hazard_at(count, u + step);
+      const double first = hazard.value * hazard.log_slope;
+      const double second =
+          (above.value * above.log_slope - below.value * below.log_slope) / (2 * step);
+      CHECK_NEAR(hazard.value, -std::log(r), 1e-13);
+      CHECK_NEAR((above.value - below.value) / (2 * step) / first, 1, 1e-5);
+      CHECK_NEAR(second / first / hazard.relative_curvature, 1, 1e-5);
+
+      for (const double beta : {0.1, 1.5, 4.0}) {
+        const bool convex = (beta + 1) * hazard.log_slope > hazard.relative_curvature;
+        CHECK(convex == (u < parts.cost_inflections(count, beta)[count]));
+      }
+    }
+  }
 }
 
 TEST(reliability_redundancy_bridge_is_proved) {

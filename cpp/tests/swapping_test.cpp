@@ -1,3 +1,4 @@
+// Signatures with swaps, and the swapping prover against brute force and sampling.
 #include "grapopt/exact/swapping.hpp"
 
 #include <algorithm>
