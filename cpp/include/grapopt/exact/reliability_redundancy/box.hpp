@@ -27,8 +27,8 @@ struct CostAt {
   double u = kInfinity;
   double cost = 0;
   double marginal = 0;  ///< Minus the derivative of the cost.
-  double convexity =
-      0;  ///< Minus the derivative of ln(marginal); positive where the cost is convex.
+  /// Minus the derivative of ln(marginal); positive where the cost is convex.
+  double convexity = 0;
 };
 
 /// One count of one subsystem, with a range of u = y / count, where y is the logarithm of the
@@ -178,8 +178,8 @@ inline void tighten_by_cutoff(Model& model, Box& box, const std::vector<Span>& s
   for (Segment& segment : box.segments) {
     const double worst = std::exp(spans[segment.subsystem].low) +
                          (cutoff - least) / model.importance(segment.subsystem);
-    if (worst < 1)
-      segment.high = std::min(segment.high, (std::log(worst) + kLogMargin) / segment.count);
+    if (!(worst < 1)) continue;
+    segment.high = std::min(segment.high, (std::log(worst) + kLogMargin) / segment.count);
   }
   box.drop_empty_segments();
 }

@@ -13,8 +13,8 @@ namespace grapopt::detail::rrap {
 
 using Problem = ReliabilityRedundancyProblem;
 
-/// What each step adds to the effort, in multiplications. An exponential or a logarithm counts as
-/// some twenty.
+/// What each step adds to the effort, in multiplications. A call to the math library counts as
+/// the many that it takes.
 namespace work {
 inline constexpr double kPassPerNode = 7.2;
 inline constexpr std::size_t kNodesPerLevel = 10;  ///< A level's overhead.

@@ -166,8 +166,7 @@ class BernsteinSearch {
   static constexpr double kLeastGain = 1e-12;  ///< A share of the best value.
   static constexpr double kLimitMargin = 1e-14;
   static constexpr double kPriceMargin = 1e-13;
-  static constexpr double kLargestLimit =
-      1e250;  ///< Stands for none: above every cost, but finite.
+  static constexpr double kLargestLimit = 1e250;  ///< Finite, and above every cost.
   static constexpr std::size_t kEffortPerCheck = 200'000;
 
   /// The coefficients on the two halves of a box.

@@ -19,8 +19,8 @@ struct PolishedTypes {
 };
 
 /// The cost limit of the strategies with given numbers of swaps, which the limits must allow.
-/// In terms of what each type spends the limit is linear, so descent moves money from one
-/// type to another, or between a type and what is unspent.
+/// The limit is linear in what the types spend, so descent moves money from one type to another, or
+/// between a type and what is unspent.
 class SwapBudget {
  public:
   /// The relative gains that a rough and a final descent no longer go after.
@@ -50,7 +50,7 @@ class SwapBudget {
     return highest(type, curve(type).least() + slack_);
   }
 
-  /// Nor does any in which it has at most `spend` to spend. Both err upward.
+  /// Nor does any in which it costs at most `spend`. Both err upward.
   [[nodiscard]] double highest(std::size_t type, double spend) const {
     const double r = curve(type).reliability_for(spend + kSpendMargin * limit());
     return std::min(r + 4 * kUlp, problem_->data().max_reliability);
@@ -99,9 +99,8 @@ class SwapBudget {
   static constexpr std::size_t kMovesPerType = 200;
   static constexpr int kMaxBacktracks = 12;
   static constexpr double kBacktrack = 4;
-  static constexpr double kMostStretch = 8;  ///< Of a step, by the secant.
-  static constexpr double kInteriorStep =
-      1e-13;  ///< Past this, types at their upper bound give way too.
+  static constexpr double kMostStretch = 8;       ///< Of a step, by the secant.
+  static constexpr double kInteriorStep = 1e-13;  ///< Past this, types at a bound give way too.
   static constexpr std::size_t kUncheckedEntries = 4096;  ///< Too few to look at the clock for.
 
   /// The last spend is the unspent money, and its slope is 0.
