@@ -1,3 +1,4 @@
+// The reliability-redundancy problem, its prover's bounds, and the heuristics that suit it.
 #include "grapopt/exact/reliability_redundancy.hpp"
 
 #include <algorithm>
@@ -41,14 +42,14 @@ void expect_a_good_design(Heuristic heuristic) {
   CHECK(solution.score.value > 0.99);
 }
 
-/// A random design inside some of the box's arcs.
+/// A random design inside some of the box's segments.
 Point point_of(const detail::rrap::Box& box, std::size_t size, Random& random) {
   Point point(2 * size);
   std::vector<std::size_t> seen(size);
-  for (const auto& arc : box.arcs) {
-    if (random.below(++seen[arc.subsystem]) != 0) continue;
-    point[arc.subsystem] = arc.count;
-    point[size + arc.subsystem] = -std::expm1(random.uniform(arc.low, arc.high));
+  for (const auto& segment : box.segments) {
+    if (random.below(++seen[segment.subsystem]) != 0) continue;
+    point[segment.subsystem] = segment.count;
+    point[size + segment.subsystem] = -std::expm1(random.uniform(segment.low, segment.high));
   }
   return point;
 }
@@ -56,10 +57,10 @@ Point point_of(const detail::rrap::Box& box, std::size_t size, Random& random) {
 bool holds(const detail::rrap::Box& box, const Point& point) {
   const std::size_t size = point.size() / 2;
   std::vector<bool> found(size);
-  for (const auto& arc : box.arcs) {
-    const double u = std::log1p(-point[size + arc.subsystem]);
-    if (arc.count == point[arc.subsystem] && u >= arc.low && u <= arc.high) {
-      found[arc.subsystem] = true;
+  for (const auto& segment : box.segments) {
+    const double u = std::log1p(-point[size + segment.subsystem]);
+    if (segment.count == point[segment.subsystem] && u >= segment.low && u <= segment.high) {
+      found[segment.subsystem] = true;
     }
   }
   return found == std::vector<bool>(size, true);
@@ -72,6 +73,50 @@ TEST(unit_cost_has_a_slope_and_an_inverse) {
   CHECK_NEAR(unit.reliability_for(unit.cost(0.8)), 0.8, 1e-15);
   CHECK_NEAR(unit.slope(0.8), (unit.cost(0.8 + 1e-6) - unit.cost(0.8 - 1e-6)) / 2e-6, 1e-6);
   CHECK_THROWS(InputError, "beta", UnitCost{1, 0, 1}.validate());
+}
+
+TEST(a_cost_curve_turns_spends_into_reliabilities_within_its_bounds) {
+  const auto curve = detail::CostCurve({2.33e-5, 1.5, 1000}, 0.5, 0.99).times(3);
+  const double spend = curve.cost(0.8);
+  CHECK_NEAR(curve.reliability_for(spend), 0.8, 1e-15);
+  CHECK(curve.reliability_for(0) == 0.5 && curve.reliability_for(kInfinity) == 0.99);
+  CHECK_NEAR(curve.marginal_return(0.8, spend) * curve.slope(0.8), 1, 1e-14);
+  CHECK_NEAR(curve.cost_at_hazard(-std::log(0.8)) / spend, 1, 1e-14);
+  CHECK_NEAR(curve.hazard_for(spend), -std::log(0.8), 1e-15);
+}
+
+// Any arrangement must pass this for the bounds to hold.
+TEST(an_arrangement_has_the_properties_that_the_bounds_need) {
+  const detail::Arrangement parts =
+      ReliabilityRedundancyProblem(bridge_paths(), bridge_data()).arrangement(0);
+  const double step = 1e-6;
+  for (std::size_t count = 1; count <= 6; ++count) {
+    for (const double r : {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99}) {
+      const double q = parts.state(count, r).fails;
+      const double drop = parts.state(count, r - step).fails - parts.state(count, r + step).fails;
+      CHECK(drop > 0);
+      CHECK_NEAR(parts.slope(count, r, q) * 2 * step / drop, 1, 1e-6);
+
+      const double u = parts.u_at_reliability(count, r);
+      CHECK_NEAR(static_cast<double>(count) * u, std::log(q), 1e-13);
+      CHECK_NEAR(parts.u_at_hazard(count, -std::log(r)), u, 1e-13);
+
+      const auto hazard = parts.hazard_at(count, u);
+      const auto below = parts.hazard_at(count, u - step);
+      const auto above = parts.hazard_at(count, u + step);
+      const double first = hazard.value * hazard.log_slope;
+      const double second =
+          (above.value * above.log_slope - below.value * below.log_slope) / (2 * step);
+      CHECK_NEAR(hazard.value, -std::log(r), 1e-13);
+      CHECK_NEAR((above.value - below.value) / (2 * step) / first, 1, 1e-5);
+      CHECK_NEAR(second / first / hazard.relative_curvature, 1, 1e-5);
+
+      for (const double beta : {0.1, 1.5, 4.0}) {
+        const bool convex = (beta + 1) * hazard.log_slope > hazard.relative_curvature;
+        CHECK(convex == (u < parts.cost_inflections(count, beta)[count]));
+      }
+    }
+  }
 }
 
 TEST(reliability_redundancy_bridge_is_proved) {
@@ -108,14 +153,14 @@ TEST(no_sampled_design_is_below_a_boxs_bound_or_wrongly_cut) {
     problem.prepare(tracker.context());
     rrap::Model model(problem, tracker);
     rrap::Box box = rrap::whole_box(model);
-    for (rrap::Arc& arc : box.arcs) {
-      const double width = (arc.high - arc.low) * random.uniform() * random.uniform();
-      arc.low = random.uniform(arc.low, arc.high - width);
-      arc.high = arc.low + width;
-      if (arc.concave && trial % 3 != 0) arc.low = kInfinity;
+    for (rrap::Segment& segment : box.segments) {
+      const double width = (segment.high - segment.low) * random.uniform() * random.uniform();
+      segment.low = random.uniform(segment.low, segment.high - width);
+      segment.high = segment.low + width;
+      if (segment.concave && trial % 3 != 0) segment.low = kInfinity;
     }
-    box.drop_empty_arcs();
-    box.touch.assign(5, -1);
+    box.drop_empty_segments();
+    box.tangent_point.assign(5, -1);
 
     std::vector<std::pair<double, Point>> sampled;
     for (int sample = 0; sample < 1000; ++sample) {
@@ -125,12 +170,12 @@ TEST(no_sampled_design_is_below_a_boxs_bound_or_wrongly_cut) {
     }
     if (sampled.size() < 6) continue;
     std::sort(sampled.begin(), sampled.end());
-    const double target = sampled[5].first;
+    const double cutoff = sampled[5].first;
     rrap::Dual dual(model);
-    CHECK(dual.raise(box, rrap::spans_of(box, 5), target) <= sampled[0].first);
-    CHECK(dual.cut(box, target) <= sampled[0].first);
-    rrap::cut_to_limits(model, box);
-    rrap::cut_to_target(model, box, rrap::spans_of(box, 5), -std::expm1(-std::exp(target)));
+    CHECK(dual.maximise(box, rrap::spans_of(box, 5), cutoff) <= sampled[0].first);
+    CHECK(dual.tighten(box, cutoff) <= sampled[0].first);
+    rrap::tighten_by_limits(model, box);
+    rrap::tighten_by_cutoff(model, box, rrap::spans_of(box, 5), -std::expm1(-std::exp(cutoff)));
     for (std::size_t i = 0; i < 5; ++i, ++kept) CHECK(holds(box, sampled[i].second));
   }
   CHECK(kept > 200);

@@ -1,3 +1,4 @@
+// Reliability-redundancy allocation: a count and a reliability of parts for each subsystem.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "grapopt/evaluate/evaluator.hpp"
+#include "grapopt/problem/arrangement.hpp"
 #include "grapopt/problem/count_vectors.hpp"
 #include "grapopt/problem/unit_cost.hpp"
 
@@ -68,6 +70,8 @@ class ReliabilityRedundancyProblem final : public Objective {
   [[nodiscard]] const ReliabilityRedundancyData& data() const { return data_; }
   [[nodiscard]] std::size_t size() const { return data_.subsystems.size(); }
   [[nodiscard]] const Evaluator& evaluator() const { return evaluator_; }
+
+  [[nodiscard]] detail::Arrangement arrangement(std::size_t /*subsystem*/) const { return {}; }
 
   /// Whether cost and every limited resource follow the built-in formulas, as a proof assumes.
   [[nodiscard]] bool is_standard() const {
@@ -159,7 +163,7 @@ class ReliabilityRedundancyProblem final : public Objective {
     if (evaluator_.has_exact()) {
       assessment.system = evaluator_.exact(assessment.subsystems);
     } else {
-      const auto samples = static_cast<std::uint64_t>(evaluator_.samples_costing(1e9));
+      const auto samples = static_cast<std::uint64_t>(evaluator_.samples_costing(kSamplingEffort));
       const Estimate estimate = evaluator_.sample(assessment.subsystems, samples, {});
       assessment.system = estimate.probability();
       assessment.confidence = Evaluator::kConfidence;
@@ -196,6 +200,7 @@ class ReliabilityRedundancyProblem final : public Objective {
  private:
   /// A longer list takes more time to make than a search that draws from it.
   static constexpr std::size_t kListMemory = std::size_t{64} << 20;
+  static constexpr double kSamplingEffort = 1e9;  ///< For an assessment without an exact method.
 
   struct Growth {
     double count;
@@ -220,7 +225,7 @@ class ReliabilityRedundancyProblem final : public Objective {
       const auto& row = data_.subsystems[i];
       const auto count = static_cast<unsigned>(point[i]);
       const double r = point[subsystems + i];
-      components_[row.component] = in_parallel(Probability::of_working(r), count);
+      components_[row.component] = arrangement(i).state(count, r);
       const auto [volume, weight] = load(i, count);
       totals[kVolume].sum += volume;
       totals[kWeight].sum += weight;

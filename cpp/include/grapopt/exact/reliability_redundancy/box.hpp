@@ -13,7 +13,8 @@
 namespace grapopt::detail::rrap {
 
 /// Cost, volume and weight.
-using Amounts = std::array<double, 3>;
+inline constexpr std::size_t kResources = 3;
+using Amounts = std::array<double, kResources>;
 
 /// A linear function of y.
 struct Line {
@@ -21,39 +22,47 @@ struct Line {
   double offset = 0;
 };
 
-/// An arc's cost at u.
+/// A segment's cost at u.
 struct CostAt {
   double u = kInfinity;
   double cost = 0;
-  double fall = 0;  ///< Minus the derivative of the cost.
-  double bend = 0;  ///< Minus the derivative of ln(fall); positive where the cost is convex.
+  double marginal = 0;  ///< Minus the derivative of the cost.
+  /// Minus the derivative of ln(marginal); positive where the cost is convex.
+  double convexity = 0;
 };
 
-/// One count of one subsystem, with a range of u = ln(1 - r). The logarithm of the subsystem's
-/// unreliability is y = count u. A lower u is more reliable and costs more.
-struct Arc {
+/// One count of one subsystem, with a range of u = y / count, where y is the logarithm of the
+/// subsystem's unreliability. A lower u is more reliable and costs more.
+struct Segment {
   std::uint32_t subsystem = 0;
   std::uint16_t count = 0;
   bool concave = false;  ///< Whether cost is concave in u over the range; if not it is convex.
   double low = 0;
   double high = 0;
-  CostAt known{};  ///< Where the last minimisation ended, for the next to start from.
+  CostAt cached{};  ///< Where the last minimisation ended, for the next to start from.
+
+  [[nodiscard]] bool empty() const { return low > high; }
+  void clear() {
+    low = kInfinity;
+    high = -kInfinity;
+  }
 };
 
-/// Every design that takes a point of one arc for each subsystem.
+/// Every design that takes a point of one segment for each subsystem.
 struct Box {
-  std::vector<Arc> arcs;      ///< By subsystem, then by count.
-  double bound = 0;           ///< On the unreliability.
-  std::vector<double> touch;  ///< The y at which the bound's tangent plane touches.
-  Amounts prices{1, 0.3, 0.3};
+  std::vector<Segment> segments;      ///< By subsystem, then by count.
+  double bound = 0;                   ///< On the unreliability.
+  std::vector<double> tangent_point;  ///< The y at which the underestimator is linearised.
+  Amounts prices{1, 0.3, 0.3};        ///< Of each whole limit. The root starts from a guess.
 
   [[nodiscard]] std::size_t bytes() const {
-    return 2 * sizeof(Box) + arcs.capacity() * sizeof(Arc) + touch.capacity() * sizeof(double);
+    return 2 * sizeof(Box) + segments.capacity() * sizeof(Segment) +
+           tangent_point.capacity() * sizeof(double);
   }
 
-  void drop_empty_arcs() {
-    const auto empty = [](const Arc& arc) { return arc.low > arc.high; };
-    arcs.erase(std::remove_if(arcs.begin(), arcs.end(), empty), arcs.end());
+  void drop_empty_segments() {
+    const auto empty = [](const Segment& segment) { return segment.empty(); };
+    segments.erase(std::remove_if(segments.begin(), segments.end(), empty), segments.end());
   }
 };
 
@@ -67,114 +76,112 @@ struct Span {
   [[nodiscard]] double width() const { return high - low; }
 };
 
-/// Empty if some subsystem has no arc, so that the box holds no design.
+/// Empty if some subsystem has no segment, so that the box holds no design.
 inline std::vector<Span> spans_of(const Box& box, std::size_t subsystems) {
   std::vector<Span> spans(subsystems);
-  for (const Arc& arc : box.arcs) {
-    Span& span = spans[arc.subsystem];
-    span = {std::min(span.low, arc.count * arc.low), std::max(span.high, arc.count * arc.high),
-            std::min<std::size_t>(span.fewest, arc.count), arc.count};
+  for (const Segment& segment : box.segments) {
+    Span& span = spans[segment.subsystem];
+    span = {std::min(span.low, segment.count * segment.low),
+            std::max(span.high, segment.count * segment.high),
+            std::min<std::size_t>(span.fewest, segment.count), segment.count};
   }
   const auto bare = [](const Span& span) { return span.most == 0; };
   if (std::any_of(spans.begin(), spans.end(), bare)) spans.clear();
   return spans;
 }
 
-inline CostAt cost_at(Model& model, const Arc& arc, double u) {
-  if (u == arc.known.u) return arc.known;
-  model.charge(1e-7);
-  const UnitCost& unit = model.unit(arc.subsystem);
-  const double fails = std::exp(u);
-  const double r = u > -0.7 ? -std::expm1(u) : 1 - fails;
-  const double rate = u > -0.7 ? -std::log(r) : -std::log1p(-fails);
-  const double growth = fails / (r * rate);
-  const double cost = model.problem.cost_factor(arc.count) * unit.alpha *
-                      std::pow(unit.mission_time / rate, unit.beta);
-  return {u, cost, cost * unit.beta * growth, (unit.beta + 1) * growth - 1 / r};
+inline CostAt cost_at(Model& model, const Segment& segment, double u) {
+  if (u == segment.cached.u) return segment.cached;
+  model.charge(work::kCost);
+  const CostCurve curve = model.curve(segment.subsystem, segment.count);
+  const auto hazard = model.arrangement(segment.subsystem).hazard_at(segment.count, u);
+  const double cost = curve.cost_at_hazard(hazard.value);
+  return {u, cost, cost * curve.beta() * hazard.log_slope,
+          (curve.beta() + 1) * hazard.log_slope - hazard.relative_curvature};
 }
 
-/// The share by which a bound widens each limit, against rounding.
-inline double widening(const Model& model) {
-  return 1e-13 + 1e-15 * static_cast<double>(model.size);
-}
-
-/// Cost is convex in u below this and concave above: there -ln r = (beta + 1) (1 - r).
-inline double inflection(double beta) {
-  double low = 0;
-  double high = beta + 1;
-  for (int step = 0; step < 100; ++step) {
-    const double rate = (low + high) / 2;
-    (rate < -(beta + 1) * std::expm1(-rate) ? low : high) = rate;
-  }
-  return log_complement(-high);
+/// The share by which a bound widens each limit and lowers itself, against rounding.
+inline double rounding_margin(const Model& model) {
+  constexpr double kBase = 1e-13;
+  constexpr double kPerSubsystem = 1e-15;
+  return kBase + kPerSubsystem * static_cast<double>(model.size);
 }
 
 inline Box whole_box(const Model& model) {
   const auto& data = model.data;
-  const double low = std::log1p(-data.max_reliability);
   // With no limit on cost, nothing speaks for less than the best parts.
-  const double high = model.budget() == kInfinity ? low : std::log1p(-data.min_reliability);
+  const double worst = model.budget() == kInfinity ? data.max_reliability : data.min_reliability;
   Box box;
   for (std::uint32_t i = 0; i < model.size; ++i) {
-    const double turn = std::clamp(inflection(model.unit(i).beta), low, high);
+    const Arrangement parts = model.arrangement(i);
+    const auto inflections = parts.cost_inflections(data.max_count, data.subsystems[i].unit.beta);
     for (std::size_t count = data.min_count; count <= data.max_count; ++count) {
+      const double low = parts.u_at_reliability(count, data.max_reliability);
+      const double high = parts.u_at_reliability(count, worst);
+      const double inflection = std::clamp(inflections[count], low, high);
       const auto n = static_cast<std::uint16_t>(count);
-      if (turn > low || low == high) box.arcs.push_back({i, n, false, low, turn});
-      if (turn < high) box.arcs.push_back({i, n, true, turn, high});
+      if (inflection > low || low == high) box.segments.push_back({i, n, false, low, inflection});
+      if (inflection < high) box.segments.push_back({i, n, true, inflection, high});
     }
   }
   return box;
 }
 
-/// Cuts off what breaks a limit even if every other subsystem takes the least that it can.
-inline void cut_to_limits(Model& model, Box& box) {
+/// Removes what breaks a limit even if every other subsystem takes the least that it can.
+inline void tighten_by_limits(Model& model, Box& box) {
+  constexpr double kHazardMargin = 1e-13;
   std::vector<Amounts> least(model.size, {kInfinity, kInfinity, kInfinity});
   std::vector<Amounts> needs;
-  needs.reserve(box.arcs.size());
-  for (const Arc& arc : box.arcs) {
-    const auto load = model.problem.load(arc.subsystem, arc.count);
-    needs.push_back({cost_at(model, arc, arc.high).cost, load[0], load[1]});
-    for (std::size_t k = 0; k < 3; ++k) {
-      least[arc.subsystem][k] = std::min(least[arc.subsystem][k], needs.back()[k]);
+  needs.reserve(box.segments.size());
+  for (const Segment& segment : box.segments) {
+    const auto load = model.problem.load(segment.subsystem, segment.count);
+    needs.push_back({cost_at(model, segment, segment.high).cost, load[0], load[1]});
+    for (std::size_t k = 0; k < kResources; ++k) {
+      least[segment.subsystem][k] = std::min(least[segment.subsystem][k], needs.back()[k]);
     }
   }
-  Amounts spare;
-  for (std::size_t k = 0; k < 3; ++k) {
-    spare[k] = model.data.limits[k] * (1 + widening(model));
-    for (const Amounts& amounts : least) spare[k] -= amounts[k];
+  Amounts slack;
+  for (std::size_t k = 0; k < kResources; ++k) {
+    slack[k] = model.data.limits[k] * (1 + rounding_margin(model));
+    for (const Amounts& amounts : least) slack[k] -= amounts[k];
   }
-  for (std::size_t a = 0; a < box.arcs.size(); ++a) {
-    Arc& arc = box.arcs[a];
-    const Amounts& base = least[arc.subsystem];
-    const UnitCost& unit = model.unit(arc.subsystem);
+  for (std::size_t a = 0; a < box.segments.size(); ++a) {
+    Segment& segment = box.segments[a];
+    const Amounts& base = least[segment.subsystem];
     bool fits = true;
-    for (std::size_t k = 0; k < 3; ++k) fits = fits && needs[a][k] - base[k] <= spare[k];
+    for (std::size_t k = 0; k < kResources; ++k) fits = fits && needs[a][k] - base[k] <= slack[k];
     if (!fits) {
-      arc.low = kInfinity;
-    } else if (spare[0] < kInfinity) {
-      const double each = (base[0] + spare[0]) / model.problem.cost_factor(arc.count);
-      const double rate = unit.mission_time * std::pow(unit.alpha / each, 1 / unit.beta);
-      arc.low = std::clamp(log_complement(-rate * (1 - 1e-13)), arc.low, arc.high);
+      segment.clear();
+    } else if (slack[0] < kInfinity) {
+      const double hazard =
+          model.curve(segment.subsystem, segment.count).hazard_for(base[0] + slack[0]);
+      const double u = model.arrangement(segment.subsystem)
+                           .u_at_hazard(segment.count, hazard * (1 - kHazardMargin));
+      segment.low = std::clamp(u, segment.low, segment.high);
     }
   }
-  model.charge(1.2e-7 * static_cast<double>(box.arcs.size()));
-  box.drop_empty_arcs();
+  model.charge(work::kTighteningPerSegment, box.segments.size());
+  box.drop_empty_segments();
 }
 
-/// Cuts off what is less reliable than `target` even if every other subsystem is at its best.
-inline void cut_to_target(Model& model, Box& box, const std::vector<Span>& spans, double target) {
+/// Removes what is less reliable than `cutoff` even if every other subsystem is at its best.
+inline void tighten_by_cutoff(Model& model, Box& box, const std::vector<Span>& spans,
+                              double cutoff) {
+  constexpr double kDiagramMargin = 1e-12;  // A share of the unreliability.
+  constexpr double kLogMargin = 1.8e-12;
   for (std::size_t i = 0; i < model.size; ++i) {
     model.set_state(i, {-std::expm1(spans[i].low), std::exp(spans[i].low)});
   }
-  const double least = model.evaluate().fails * (1 - 1e-12);
+  const double least = model.evaluate().fails * (1 - kDiagramMargin);
   box.bound = std::max(box.bound, least);
-  if (least >= target) return;
-  for (Arc& arc : box.arcs) {
-    const double worst =
-        std::exp(spans[arc.subsystem].low) + (target - least) / model.importance(arc.subsystem);
-    if (worst < 1) arc.high = std::min(arc.high, (std::log(worst) + 1.8e-12) / arc.count);
+  if (least >= cutoff) return;
+  for (Segment& segment : box.segments) {
+    const double worst = std::exp(spans[segment.subsystem].low) +
+                         (cutoff - least) / model.importance(segment.subsystem);
+    if (!(worst < 1)) continue;
+    segment.high = std::min(segment.high, (std::log(worst) + kLogMargin) / segment.count);
   }
-  box.drop_empty_arcs();
+  box.drop_empty_segments();
 }
 
 }  // namespace grapopt::detail::rrap

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "grapopt/exact/shared/cost_curve.hpp"
 #include "grapopt/problem/reliability_redundancy.hpp"
 #include "grapopt/search/tracker.hpp"
 
@@ -12,15 +13,32 @@ namespace grapopt::detail::rrap {
 
 using Problem = ReliabilityRedundancyProblem;
 
-/// ln(1 - e^x) for x < 0, accurate at both ends.
-inline double log_complement(double x) {
-  return x > -0.7 ? std::log(-std::expm1(x)) : std::log1p(-std::exp(x));
-}
+/// What each step adds to the effort, in multiplications. A call to the math library counts as
+/// the many that it takes.
+namespace work {
+inline constexpr double kPassPerNode = 7.2;
+inline constexpr std::size_t kNodesPerLevel = 10;  ///< A level's overhead.
+inline constexpr double kCost = 100;
+inline constexpr double kTighteningPerSegment = 120;
+inline constexpr double kUnderestimatorPerSubsystem = 110;
+inline constexpr double kCorrectionPerPiece = 100;
+inline constexpr double kSmoothingPerColumn = 54;
+inline constexpr double kPolishPerSubsystem = 220;
+inline constexpr double kTrialPerSubsystem = 18;
+inline constexpr double kRankingPerSubsystem = 540;
+inline constexpr double kRankingPerMove = 90;
+inline constexpr double kEliminationPerCube = 0.36;  ///< Of the number of columns.
+inline constexpr std::size_t kSetupColumns = 30;     ///< Setting up the rows is worth so many more.
+}  // namespace work
 
 /// -ln(reliability), which keeps its digits at both ends.
 inline double hazard_of(Probability p) {
   return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
 }
+
+/// Between an unreliability and ln(-ln R), the scale of the Lagrangian bound.
+inline double log_hazard_of(double fails) { return std::log(-std::log1p(-fails)); }
+inline double unreliability_of(double log_hazard) { return -std::expm1(-std::exp(log_hazard)); }
 
 /// A prepared problem with a diagram, and the run that works on it.
 class Model {
@@ -34,13 +52,26 @@ class Model {
         states_(data.fixed),
         importance_(diagram.components()) {
     states_.resize(diagram.components());
+    for (const auto& row : data.subsystems) {
+      curves_.emplace_back(row.unit, data.min_reliability, data.max_reliability);
+    }
   }
 
-  [[nodiscard]] const UnitCost& unit(std::size_t i) const { return data.subsystems[i].unit; }
+  [[nodiscard]] CostCurve curve(std::size_t i, std::size_t count) const {
+    return curves_[i].times(problem.cost_factor(count));
+  }
+  [[nodiscard]] Arrangement arrangement(std::size_t i) const { return problem.arrangement(i); }
   [[nodiscard]] double budget() const { return data.limits[Problem::kCost]; }
 
+  /// Whether some reliabilities make these counts meet every limit.
+  [[nodiscard]] bool allows(const std::vector<std::size_t>& counts) const {
+    double cost = 0;
+    for (std::size_t i = 0; i < size; ++i) cost += curve(i, counts[i]).least();
+    return cost <= budget() && meets_volume_and_weight(counts);
+  }
+
   /// Whether the limits on volume and weight hold, summed as the problem sums them.
-  [[nodiscard]] bool has_room(const std::vector<std::size_t>& counts) const {
+  [[nodiscard]] bool meets_volume_and_weight(const std::vector<std::size_t>& counts) const {
     double volume = 0;
     double weight = 0;
     for (std::size_t i = 0; i < size; ++i) {
@@ -68,11 +99,11 @@ class Model {
   /// One pass over the diagram counts as an evaluation.
   void count_pass() {
     tracker.count(1);
-    charge(7.2e-9 * static_cast<double>(diagram.nodes() + 10 * diagram.components()));
+    charge(work::kPassPerNode, diagram.nodes() + work::kNodesPerLevel * diagram.components());
   }
 
-  /// Effort is an estimate of seconds from counted steps, so that a seed still fixes the result.
-  void charge(double seconds) { effort_ += seconds; }
+  /// In multiplications, not seconds, so that a seed fixes the result.
+  void charge(double each, std::size_t times = 1) { effort_ += each * static_cast<double>(times); }
   [[nodiscard]] double effort() const { return effort_; }
 
   Problem& problem;
@@ -82,6 +113,7 @@ class Model {
   const std::size_t size;
 
  private:
+  std::vector<CostCurve> curves_;  ///< Of one part.
   std::vector<Probability> states_;
   std::vector<double> importance_;
   Diagram::Scratch scratch_;

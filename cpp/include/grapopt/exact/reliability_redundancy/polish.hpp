@@ -22,48 +22,29 @@ struct Plan {
 /// marginal return, and all are scaled back to the budget. The power is Barzilai and Borwein's.
 class Polisher {
  public:
-  explicit Polisher(Model& model) : model_(model) {
-    for (std::size_t i = 0; i < model.size; ++i) {
-      cheapest_.push_back(model.unit(i).cost(model.data.min_reliability));
-      dearest_.push_back(model.unit(i).cost(model.data.max_reliability));
-    }
-  }
-
-  /// Whether some reliabilities make these counts meet every limit.
-  [[nodiscard]] bool fits(const std::vector<std::size_t>& counts) const {
-    double cost = 0;
-    for (std::size_t i = 0; i < model_.size; ++i) cost += least(i, counts[i]);
-    return cost <= model_.budget() && model_.has_room(counts);
-  }
-
-  [[nodiscard]] double reliability(std::size_t i, std::size_t count, double spend) const {
-    const auto& data = model_.data;
-    if (spend <= least(i, count)) return data.min_reliability;
-    if (spend >= most(i, count)) return data.max_reliability;
-    return std::clamp(model_.unit(i).reliability_for(spend / model_.problem.cost_factor(count)),
-                      data.min_reliability, data.max_reliability);
-  }
+  explicit Polisher(Model& model) : model_(model) {}
 
   /// Improves a plan whose counts fit, and gives it to the tracker if it is the best so far.
   /// Gives up once the plan looks unable to get below the hazard `rival`.
   void polish(Plan& plan, double rival = kInfinity) {
     fill_budget(plan, model_.budget());
     measure(plan, returns_);
-    double power = 0.4;
+    double power = kFirstPower;
     for (std::size_t step = 0; step < kMaxSteps && std::isfinite(plan.hazard); ++step) {
       const double gain = propose(plan, power);
-      if (!(gain > 1e-14 * plan.hazard)) break;
-      if (step > 0 && 20 * gain < plan.hazard - rival) break;
+      if (!(gain > kLeastGain * plan.hazard)) break;
+      if (step > 0 && kStepsToRival * gain < plan.hazard - rival) break;
       measure(trial_, trial_returns_);
       if (trial_.hazard < plan.hazard) {
         power = next_power(plan);
         std::swap(plan, trial_);
         std::swap(returns_, trial_returns_);
       } else {
-        power /= 3;
+        power /= kBacktrack;
       }
     }
-    if (-std::expm1(-plan.hazard) < model_.tracker.best_loss() * (1 - 1e-13)) submit(plan);
+    if (-std::expm1(-plan.hazard) < model_.tracker.best_loss() * (1 - kLeastImprovement))
+      submit(plan);
   }
 
   /// Sets the plan's hazard, and leaves each subsystem's importance in the model.
@@ -71,30 +52,38 @@ class Polisher {
 
  private:
   static constexpr std::size_t kMaxSteps = 400;
+  static constexpr double kLeastGain = 1e-14;         ///< A share of the hazard.
+  static constexpr double kLeastImprovement = 1e-13;  ///< A share of the best loss.
+  static constexpr double kStepsToRival = 20;         ///< At the present gain, before giving up.
+  static constexpr double kFirstPower = 0.4;
+  static constexpr double kLeastPower = 0.01;
+  static constexpr double kMostPower = 8;
+  static constexpr double kNonconvexPower = 2;
+  static constexpr double kBacktrack = 3;
+  static constexpr double kLeastReturn = 1e-300;  ///< This and the next prevent underflow.
+  static constexpr double kLeastExponent = -200;
 
-  [[nodiscard]] double least(std::size_t i, std::size_t count) const {
-    return cheapest_[i] * model_.problem.cost_factor(count);
-  }
-  [[nodiscard]] double most(std::size_t i, std::size_t count) const {
-    return dearest_[i] * model_.problem.cost_factor(count);
+  [[nodiscard]] CostCurve curve(const Plan& plan, std::size_t i) const {
+    return model_.curve(i, plan.counts[i]);
   }
 
   /// `returns` gets the logarithm of the hazard that one more unit of spend would remove.
   void measure(Plan& plan, std::vector<double>& returns) {
     returns.resize(model_.size);
     for (std::size_t i = 0; i < model_.size; ++i) {
-      const double r = reliability(i, plan.counts[i], plan.spend[i]);
-      const Probability state = in_parallel(Probability::of_working(r), plan.counts[i]);
+      const double r = curve(plan, i).reliability_for(plan.spend[i]);
+      const Probability state = model_.arrangement(i).state(plan.counts[i], r);
       model_.set_state(i, state);
-      returns[i] = static_cast<double>(plan.counts[i]) * state.fails / (1 - r) * -r * std::log(r) /
-                   (model_.unit(i).beta * plan.spend[i]);
+      const double slope = model_.arrangement(i).slope(plan.counts[i], r, state.fails);
+      returns[i] = curve(plan, i).marginal_return(r, plan.spend[i], slope);
     }
     const Probability system = model_.evaluate();
     plan.hazard = hazard_of(system);
     for (std::size_t i = 0; i < model_.size; ++i) {
-      returns[i] = std::log(std::max(1e-300, returns[i] * model_.importance(i) / system.works));
+      returns[i] =
+          std::log(std::max(kLeastReturn, returns[i] * model_.importance(i) / system.works));
     }
-    model_.charge(2.2e-7 * static_cast<double>(model_.size));
+    model_.charge(work::kPolishPerSubsystem, model_.size);
   }
 
   /// Fills `trial_`, and returns the hazard that it would remove to first order.
@@ -102,7 +91,7 @@ class Polisher {
     trial_ = plan;
     const double top = *std::max_element(returns_.begin(), returns_.end());
     for (std::size_t i = 0; i < model_.size; ++i) {
-      trial_.spend[i] *= std::exp(std::max(power * (returns_[i] - top), -200.0));
+      trial_.spend[i] *= std::exp(std::max(power * (returns_[i] - top), kLeastExponent));
     }
     fill_budget(trial_, model_.budget());
     double gain = 0;
@@ -120,7 +109,7 @@ class Polisher {
       moved += change * change / (trial_.spend[i] + plan.spend[i]) * 2;
       flattened += change * (returns_[i] - trial_returns_[i]);
     }
-    return flattened > 0 ? std::clamp(moved / flattened, 0.01, 8.0) : 2;
+    return flattened > 0 ? std::clamp(moved / flattened, kLeastPower, kMostPower) : kNonconvexPower;
   }
 
   /// Scales the spends by one factor, each within its bounds, until they sum to the budget.
@@ -133,18 +122,19 @@ class Polisher {
       const auto scaled = [&](std::size_t i) { return plan.spend[i] / total * budget; };
       double excess = 0;
       for (const std::size_t i : free_) {
-        excess += std::max(0.0, scaled(i) - most(i, plan.counts[i])) -
-                  std::max(0.0, least(i, plan.counts[i]) - scaled(i));
+        excess += std::max(0.0, scaled(i) - curve(plan, i).most()) -
+                  std::max(0.0, curve(plan, i).least() - scaled(i));
       }
       // The side that is broken by more stays at its bounds in the answer.
       double settled = 0;
       std::size_t kept = 0;
       for (const std::size_t i : free_) {
         const double wanted = budget == kInfinity ? budget : scaled(i);
-        const double allowed =
-            std::clamp(wanted, least(i, plan.counts[i]), most(i, plan.counts[i]));
-        if (excess > 0 ? wanted > allowed : excess < 0 ? wanted < allowed : true) {
-          settled += plan.spend[i] = allowed;
+        const double allowed = std::clamp(wanted, curve(plan, i).least(), curve(plan, i).most());
+        const bool is_fixed = excess > 0 ? wanted > allowed : !(excess < 0) || wanted < allowed;
+        if (is_fixed) {
+          plan.spend[i] = allowed;
+          settled += allowed;
         } else {
           free_[kept++] = i;
         }
@@ -158,18 +148,16 @@ class Polisher {
   void submit(Plan plan) {
     Point point(plan.counts.begin(), plan.counts.end());
     point.resize(2 * model_.size);
-    for (double spare = 1e-14; spare < 10; spare *= 4) {
-      fill_budget(plan, model_.budget() * (1 - spare));
+    for (double margin = 1e-14; margin < 10; margin *= 4) {
+      fill_budget(plan, model_.budget() * (1 - margin));
       for (std::size_t i = 0; i < model_.size; ++i) {
-        point[model_.size + i] = reliability(i, plan.counts[i], plan.spend[i]);
+        point[model_.size + i] = curve(plan, i).reliability_for(plan.spend[i]);
       }
       if (model_.tracker.evaluate(point).feasible()) return;
     }
   }
 
   Model& model_;
-  std::vector<double> cheapest_;
-  std::vector<double> dearest_;
   Plan trial_;
   std::vector<double> returns_;
   std::vector<double> trial_returns_;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "grapopt/exact/shared/cost_curve.hpp"
 #include "grapopt/problem/swapping.hpp"
 
 namespace grapopt::detail {
@@ -18,8 +19,8 @@ struct PolishedTypes {
 };
 
 /// The cost limit of the strategies with given numbers of swaps, which the limits must allow.
-/// In terms of each type's share of the cost the limit is linear, so descent moves money from one
-/// type to another, or between a type and what is unspent.
+/// The limit is linear in what the types spend, so descent moves money from one type to another, or
+/// between a type and what is unspent.
 class SwapBudget {
  public:
   /// The relative gains that a rough and a final descent no longer go after.
@@ -28,35 +29,30 @@ class SwapBudget {
 
   SwapBudget(SwappingProblem& problem, std::vector<std::size_t> counts)
       : problem_(&problem), counts_(std::move(counts)) {
+    const SwappingData& data = problem.data();
+    curves_.reserve(types());
     for (std::size_t type = 0; type < types(); ++type) {
-      factors_.push_back(problem.cost_factor(type, counts_[type]));
-      least_.push_back(cost(type, problem.data().min_reliability));
-      most_.push_back(cost(type, problem.data().max_reliability));
-      spare_money_ -= least_.back();
+      const CostCurve one(data.types[type].unit, data.min_reliability, data.max_reliability);
+      curves_.push_back(one.times(problem.cost_factor(type, counts_[type])));
+      slack_ -= curves_.back().least();
     }
-    spare_money_ = std::max(spare_money_ + limit(), 0.0);
+    slack_ = std::max(slack_ + limit(), 0.0);
   }
 
   [[nodiscard]] const SwappingProblem& problem() const { return *problem_; }
   [[nodiscard]] std::size_t types() const { return counts_.size(); }
   [[nodiscard]] const std::vector<std::size_t>& counts() const { return counts_; }
   [[nodiscard]] double limit() const { return problem_->data().cost_limit; }
-  [[nodiscard]] const UnitCost& unit(std::size_t type) const {
-    return problem_->types()[type].unit;
-  }
-  [[nodiscard]] double factor(std::size_t type) const { return factors_[type]; }
-  [[nodiscard]] double cost(std::size_t type, double r) const {
-    return factors_[type] * unit(type).cost(r);
-  }
+  [[nodiscard]] const CostCurve& curve(std::size_t type) const { return curves_[type]; }
 
   /// No design within the limit gives the type a higher reliability.
   [[nodiscard]] double highest(std::size_t type) const {
-    return highest(type, least_[type] + spare_money_);
+    return highest(type, curve(type).least() + slack_);
   }
 
-  /// Nor does any in which it has at most `share` to spend. Both err upward.
-  [[nodiscard]] double highest(std::size_t type, double share) const {
-    const double r = reliability_for(type, share + 1e-13 * limit());
+  /// Nor does any in which it costs at most `spend`. Both err upward.
+  [[nodiscard]] double highest(std::size_t type, double spend) const {
+    const double r = curve(type).reliability_for(spend + kSpendMargin * limit());
     return std::min(r + 4 * kUlp, problem_->data().max_reliability);
   }
 
@@ -65,11 +61,12 @@ class SwapBudget {
     std::vector<double> extra(types(), 1);
     double total = 0;
     for (std::size_t type = 0; type < types(); ++type) {
-      if (!hint.empty()) extra[type] = cost(type, hint[type]) - 0.999 * least_[type];
+      if (!hint.empty())
+        extra[type] = curve(type).cost(hint[type]) - kHintBase * curve(type).least();
       total += extra[type];
     }
     for (std::size_t type = 0; type < types(); ++type) {
-      extra[type] = reliability_for(type, least_[type] + extra[type] / total * spare_money_);
+      extra[type] = curve(type).reliability_for(curve(type).least() + extra[type] / total * slack_);
     }
     return extra;
   }
@@ -80,66 +77,68 @@ class SwapBudget {
     State state{std::move(start), std::vector<double>(types() + 1, limit()),
                 std::vector<double>(types() + 1), 0};
     for (std::size_t type = 0; type < types(); ++type) {
-      state.shares[type] = cost(type, state.reliabilities[type]);
-      state.shares.back() -= state.shares[type];
+      state.spends[type] = curve(type).cost(state.reliabilities[type]);
+      state.spends.back() -= state.spends[type];
     }
     measure(counts, state);
-    for (std::size_t round = 0; round < 200 * types(); ++round) {
-      if (counts.size() > 4096) stop.check();
+    for (std::size_t round = 0; round < kMovesPerType * types(); ++round) {
+      if (counts.size() > kUncheckedEntries) stop.check();
       const Move move = best_move(state);
       if (move.gain <= tolerance * state.fails || !descend(counts, move, state)) break;
     }
-    retreat(state.reliabilities);
+    restore_feasibility(state.reliabilities);
     const double fails = problem_->polynomial().value(counts, state.reliabilities.data());
     return {std::move(state.reliabilities), fails};
   }
 
  private:
   static constexpr double kUlp = std::numeric_limits<double>::epsilon() / 2;
+  static constexpr double kSpendMargin = 1e-13;  ///< A share of the limit.
+  static constexpr double kSnap = 1e-14;         ///< A spend this near to a bound is set to it.
+  static constexpr double kHintBase = 0.999;     ///< Under 1, so that every type gets some slack.
+  static constexpr std::size_t kMovesPerType = 200;
+  static constexpr int kMaxBacktracks = 12;
+  static constexpr double kBacktrack = 4;
+  static constexpr double kMostStretch = 8;       ///< Of a step, by the secant.
+  static constexpr double kInteriorStep = 1e-13;  ///< Past this, types at a bound give way too.
+  static constexpr std::size_t kUncheckedEntries = 4096;  ///< Too few to look at the clock for.
 
-  /// The last share is the unspent money, and its slope is 0.
+  /// The last spend is the unspent money, and its slope is 0.
   struct State {
-    std::vector<double> reliabilities, shares, slopes;
+    std::vector<double> reliabilities, spends, slopes;
     double fails;
   };
 
   struct Move {
     std::size_t from = 0, to = 0;
-    double amount = 0, room = 0, gain = 0;
+    double amount = 0, max_amount = 0, gain = 0;
   };
 
-  [[nodiscard]] double reliability_for(std::size_t type, double share) const {
-    const SwappingData& data = problem_->data();
-    if (share <= least_[type]) return data.min_reliability;
-    if (share >= most_[type]) return data.max_reliability;
-    return std::clamp(unit(type).reliability_for(share / factors_[type]), data.min_reliability,
-                      data.max_reliability);
-  }
-
-  /// The unreliability, and its slope by each type's share.
+  /// The unreliability, and its slope by each type's spend.
   void measure(const FailureCounts& counts, State& state) const {
     state.fails =
         problem_->polynomial().value(counts, state.reliabilities.data(), state.slopes.data());
     for (std::size_t type = 0; type < types(); ++type) {
-      const double r = state.reliabilities[type];
-      state.slopes[type] *= -r * std::log(r) / (unit(type).beta * state.shares[type]);
+      state.slopes[type] *=
+          curve(type).marginal_return(state.reliabilities[type], state.spends[type]);
     }
   }
 
-  /// Newton's step for each pair, as if unreliability were inverse to each share.
+  /// Newton's step for each pair, as if unreliability were inverse to each spend.
   [[nodiscard]] Move best_move(const State& state) const {
     const auto curvature = [&](std::size_t i) {
-      return i == types() ? 0 : 2 * std::abs(state.slopes[i]) / state.shares[i];
+      return i == types() ? 0 : 2 * std::abs(state.slopes[i]) / state.spends[i];
     };
     Move best;
     for (std::size_t from = 0; from <= types(); ++from) {
       for (std::size_t to = 0; to <= types(); ++to) {
         const double rate = state.slopes[from] - state.slopes[to];
         if (!(rate > 0)) continue;
-        const double room = std::min(state.shares[from] - (from == types() ? 0 : least_[from]),
-                                     to == types() ? kInfinity : most_[to] - state.shares[to]);
-        const double amount = std::min(room, rate / (curvature(from) + curvature(to)));
-        if (rate * amount > best.gain) best = {from, to, amount, room, rate * amount};
+        const double max_amount =
+            std::min(state.spends[from] - (from == types() ? 0 : curve(from).least()),
+                     to == types() ? kInfinity : curve(to).most() - state.spends[to]);
+        const double amount = std::min(max_amount, rate / (curvature(from) + curvature(to)));
+        if (rate * amount > best.gain) best = {from, to, amount, max_amount, rate * amount};
       }
     }
     return best;
@@ -148,15 +147,15 @@ class SwapBudget {
   void shift(const FailureCounts& counts, const State& state, const Move& move, double amount,
              State& moved) const {
     moved = state;
-    moved.shares[move.from] -= amount;
-    moved.shares[move.to] += amount;
+    moved.spends[move.from] -= amount;
+    moved.spends[move.to] += amount;
     for (const std::size_t type : {move.from, move.to}) {
       if (type == types()) continue;
-      // Rounding must not leave a share a hair away from the bound that it was sent to.
-      double& share = moved.shares[type];
-      if (share < least_[type] + 1e-14 * state.shares[type]) share = least_[type];
-      if (share > most_[type] * (1 - 1e-14)) share = most_[type];
-      moved.reliabilities[type] = reliability_for(type, share);
+      // Rounding must not leave a spend a hair away from the bound that it was sent to.
+      double& spend = moved.spends[type];
+      if (spend < curve(type).least() + kSnap * state.spends[type]) spend = curve(type).least();
+      if (spend > curve(type).most() * (1 - kSnap)) spend = curve(type).most();
+      moved.reliabilities[type] = curve(type).reliability_for(spend);
     }
     measure(counts, moved);
   }
@@ -166,9 +165,9 @@ class SwapBudget {
     shift(counts, state, move, move.amount, guess_);
     const double before = state.slopes[move.from] - state.slopes[move.to];
     const double after = guess_.slopes[move.from] - guess_.slopes[move.to];
-    const double stretch = before / std::max(before - after, before / 8);
-    double amount = std::min(move.room, move.amount * stretch);
-    for (int attempt = 0; attempt < 12; ++attempt, amount /= 4) {
+    const double stretch = before / std::max(before - after, before / kMostStretch);
+    double amount = std::min(move.max_amount, move.amount * stretch);
+    for (int attempt = 0; attempt < kMaxBacktracks; ++attempt, amount /= kBacktrack) {
       shift(counts, state, move, amount, corrected_);
       State& better = corrected_.fails < guess_.fails ? corrected_ : guess_;
       if (better.fails < state.fails) {
@@ -180,19 +179,20 @@ class SwapBudget {
   }
 
   /// Undoes what rounding has overspent, at first only on the types that are not at a bound.
-  void retreat(std::vector<double>& reliabilities) const {
+  void restore_feasibility(std::vector<double>& reliabilities) const {
     const SwappingData& data = problem_->data();
     for (double step = kUlp; step < 4 && !problem_->allows(reliabilities, counts_); step *= 2) {
       for (double& r : reliabilities) {
-        if (r < data.max_reliability || step > 1e-13) r = std::max(r - step, data.min_reliability);
+        if (r < data.max_reliability || step > kInteriorStep)
+          r = std::max(r - step, data.min_reliability);
       }
     }
   }
 
   SwappingProblem* problem_;
   std::vector<std::size_t> counts_;
-  std::vector<double> factors_, least_, most_;
-  double spare_money_ = 0;
+  std::vector<CostCurve> curves_;
+  double slack_ = 0;
   mutable State guess_{}, corrected_{};
 };
 

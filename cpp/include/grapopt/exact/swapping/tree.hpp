@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <numeric>
 #include <optional>
@@ -41,11 +42,12 @@ class StrategyTree {
     count_relaxed(0, 0, kNone);
     double least = 2 * tracker_.best_loss();
     const auto improve = [&](std::vector<double> start) {
-      const double fails = budget.polish(counts_, std::move(start), 1e-4, tracker_.stop()).fails;
+      const double fails =
+          budget.polish(counts_, std::move(start), kRootTolerance, tracker_.stop()).fails;
       return least = std::min(least, fails);
     };
     improve(budget.spend_like({}));
-    for (const double gap : {0.02, 0.5}) {
+    for (const double gap : kRootGaps) {
       if (boxes_.prove(budget, counts_, whole_box(budget), least, gap, kQuickBoxes, improve)) {
         return least * (1 - gap);
       }
@@ -57,7 +59,7 @@ class StrategyTree {
   bool search(const SwapBudget& budget) {
     enter(budget);
     complete_ = true;
-    settled_.clear();
+    solved_.clear();
     visit(0, 0, whole_box(budget));
     return complete_;
   }
@@ -67,11 +69,17 @@ class StrategyTree {
 
  private:
   static constexpr std::size_t kQuickBoxes = 3000;
+  static constexpr std::array kRootGaps{0.02, 0.5};  ///< Tried in turn by `bound`.
+  static constexpr double kRootTolerance = 1e-4;     ///< Of its descent.
+  static constexpr double kFineGap = 1e-9;
+  static constexpr double kLeastGain = 1e-13;       ///< A share of the best loss.
+  static constexpr std::size_t kSetOverhead = 16;   ///< Of an entry in `solved_`, in doubles.
+  static constexpr std::size_t kMemoryShares = 16;  ///< `solved_` may take one.
 
   /// The swaps that matter most come first, so that a poor choice of them is found out early.
   void rank_members() {
     const Assessment best = problem_.assess(tracker_.best_point());
-    std::vector<double> stakes;
+    std::vector<double> criticality;
     for (const SwappingType& type : problem_.types()) {
       std::vector<std::size_t>& order = ranked_.emplace_back(type.components.size());
       std::iota(order.begin(), order.end(), std::size_t{0});
@@ -79,12 +87,12 @@ class StrategyTree {
         return best.importance[type.components[a]] > best.importance[type.components[b]];
       });
       const std::size_t top = type.components[order.front()];
-      stakes.push_back(best.importance[top] * best.subsystems[top].fails);
+      criticality.push_back(best.importance[top] * best.subsystems[top].fails);
     }
-    type_order_.resize(stakes.size());
+    type_order_.resize(criticality.size());
     std::iota(type_order_.begin(), type_order_.end(), std::size_t{0});
     std::stable_sort(type_order_.begin(), type_order_.end(),
-                     [&](std::size_t a, std::size_t b) { return stakes[a] > stakes[b]; });
+                     [&](std::size_t a, std::size_t b) { return criticality[a] > criticality[b]; });
   }
 
   void enter(const SwapBudget& budget) {
@@ -134,14 +142,14 @@ class StrategyTree {
     table_->count(table, counts_, tracker_.stop());
   }
 
-  [[nodiscard]] double threshold() const { return tracker_.best_loss() * (1 - kRounding); }
+  [[nodiscard]] double cutoff() const { return tracker_.best_loss() * (1 - kRounding); }
 
   void visit(std::size_t depth, std::size_t first, const TypeBox& given) {
-    if (depth == slots_.size()) return settle(given);
+    if (depth == slots_.size()) return solve_leaf(given);
     std::optional<TypeBox> box = given;
     if (table_ != nullptr) {
       count_relaxed(depth, first, kNone);
-      box = boxes_.narrow(*budget_, counts_, given, threshold());
+      box = boxes_.narrow(*budget_, counts_, given, cutoff());
     }
     const std::size_t type = slots_[depth];
     const std::vector<std::size_t>& ranked = ranked_[type];
@@ -151,7 +159,7 @@ class StrategyTree {
       if (!is_free(type, target)) continue;
       if (table_ != nullptr) {
         count_relaxed(depth, rank, rank + 1);
-        if (boxes_.rules_out(*budget_, counts_, *box, threshold())) continue;
+        if (boxes_.rules_out(*budget_, counts_, *box, cutoff())) continue;
       }
       for (auto spare = ranked.rbegin(); spare != ranked.rend(); ++spare) {
         if (*spare == target || !is_free(type, *spare)) continue;
@@ -168,20 +176,20 @@ class StrategyTree {
   }
 
   /// A strategy that may be the best is always polished, even if it cannot win by the gap.
-  void settle(const TypeBox& box) {
+  void solve_leaf(const TypeBox& box) {
     if (table_ != nullptr) {
       count_relaxed(slots_.size(), 0, kNone);
     } else if (!count_by_diagram()) {
       complete_ = false;
       return;
     }
-    if (settled_.count(counts_) != 0 || boxes_.rules_out(*budget_, counts_, box, threshold()))
-      return;
+    if (solved_.count(counts_) != 0) return;
+    if (boxes_.rules_out(*budget_, counts_, box, cutoff())) return;
     const auto improve = [&](std::vector<double> start) {
       PolishedTypes best =
           budget_->polish(counts_, std::move(start), SwapBudget::kFine, tracker_.stop());
       design_.reliabilities = std::move(best.reliabilities);
-      if (best.fails < tracker_.best_loss() * (1 - 1e-13)) {
+      if (best.fails < tracker_.best_loss() * (1 - kLeastGain)) {
         tracker_.evaluate(problem_.point(design_));
       }
       return tracker_.best_loss();
@@ -196,13 +204,14 @@ class StrategyTree {
     for (const TypeRange& side : box) middle.push_back(side.middle);
     improve(budget_->spend_like(middle));
     // The last digits of a proof are mostly cheap, so it first aims well below the tolerance.
-    const bool aims_low = gap_ < allowed_gap_ && allowed_gap_ > 1e-9;
-    if (!(aims_low && prove(1e-9, kQuickBoxes)) && !prove(allowed_gap_, max_boxes_)) {
+    const bool aims_low = gap_ < allowed_gap_ && allowed_gap_ > kFineGap;
+    if (!(aims_low && prove(kFineGap, kQuickBoxes)) && !prove(allowed_gap_, max_boxes_)) {
       complete_ = false;
     }
     // A symmetric system has many strategies with one signature.
-    const std::size_t bytes = (settled_.size() + 1) * (counts_.size() + 16) * sizeof(double);
-    if (bytes <= tracker_.context().memory_limit / 16) settled_.insert(counts_);
+    const std::size_t bytes =
+        (solved_.size() + 1) * (counts_.size() + kSetOverhead) * sizeof(double);
+    if (bytes <= tracker_.context().memory_limit / kMemoryShares) solved_.insert(counts_);
   }
 
   bool count_by_diagram() {
@@ -231,7 +240,7 @@ class StrategyTree {
   std::vector<TruthTable> scratch_;
   SwappingDesign design_;
   FailureCounts counts_;
-  std::set<FailureCounts> settled_;
+  std::set<FailureCounts> solved_;
   bool complete_ = true;
 };
 
