@@ -53,10 +53,14 @@ if(GRAPOPT_BUILD_PYTHON OR (SKBUILD AND PROJECT_IS_TOP_LEVEL))
   file(GLOB prover_sources CONFIGURE_DEPENDS cpp/src/provers/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources} ${prover_sources})
   grapopt_own_target(_core)
-  # Each file that includes pybind11 pays for all of it, so the bindings compile as one. The provers
-  # compile apart and without it, so that a change to one rebuilds that one alone.
-  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  set_source_files_properties(${prover_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  # Each file that includes pybind11 pays for all of it, so the bindings compile as one, and the
+  # provers without it. Only a wheel, which is built once, joins the provers too: elsewhere a change
+  # to one rebuilds that one alone.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${binding_sources} PROPERTIES UNITY_GROUP bindings)
+  if(SKBUILD_STATE STREQUAL "wheel")
+    set_source_files_properties(${prover_sources} PROPERTIES UNITY_GROUP provers)
+  endif()
   install(TARGETS _core DESTINATION grapopt)
   install(DIRECTORY cpp/include DESTINATION grapopt)
 endif()

@@ -19,16 +19,17 @@ namespace py = pybind11;
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
-void bind_system(py::module_& module);
-void bind_evaluate(py::module_& module);
-void bind_search(py::module_& module);
-void bind_redundancy(py::module_& module);
-void bind_reliability_redundancy(py::module_& module);
-void bind_multistate(py::module_& module);
-void bind_analysis(py::module_& module);
-void bind_swapping(py::module_& module);
-void bind_heuristic(py::module_& module);
-void bind_custom(py::module_& module);
+// They run once, so the compiler need not spend its time on them.
+[[gnu::cold]] void bind_system(py::module_& module);
+[[gnu::cold]] void bind_evaluate(py::module_& module);
+[[gnu::cold]] void bind_search(py::module_& module);
+[[gnu::cold]] void bind_redundancy(py::module_& module);
+[[gnu::cold]] void bind_reliability_redundancy(py::module_& module);
+[[gnu::cold]] void bind_multistate(py::module_& module);
+[[gnu::cold]] void bind_analysis(py::module_& module);
+[[gnu::cold]] void bind_swapping(py::module_& module);
+[[gnu::cold]] void bind_heuristic(py::module_& module);
+[[gnu::cold]] void bind_custom(py::module_& module);
 
 /// Enumerations cross as names, listed in the order of their values: each `py::enum_` would add
 /// seconds to the build.

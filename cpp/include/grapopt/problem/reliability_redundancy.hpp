@@ -13,9 +13,9 @@
 #include <vector>
 
 #include "grapopt/evaluate/evaluator.hpp"
-#include "grapopt/problem/arrangement.hpp"
 #include "grapopt/problem/count_vectors.hpp"
 #include "grapopt/problem/unit_cost.hpp"
+#include "grapopt/subsystem/arrangement.hpp"
 
 namespace grapopt {
 
