@@ -21,6 +21,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 // They run once, so the compiler need not spend its time on them.
 [[gnu::cold]] void bind_system(py::module_& module);
+[[gnu::cold]] void bind_subsystem(py::module_& module);
 [[gnu::cold]] void bind_evaluate(py::module_& module);
 [[gnu::cold]] void bind_search(py::module_& module);
 [[gnu::cold]] void bind_redundancy(py::module_& module);

@@ -118,7 +118,7 @@ void bind_custom(py::module_& module) {
         for (const Variable& variable : objective.space().variables) {
           variables.emplace_back(variable.lower, variable.upper, variable.integer);
         }
-        return std::make_pair(variables, objective.space().groups);
+        return std::make_tuple(variables, objective.space().groups, objective.space().exclusive);
       },
       py::arg("objective"));
 }

@@ -30,6 +30,7 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The native core. Private: use the grapopt package.";
   py::register_local_exception_translator(translate);
   bind_system(module);
+  bind_subsystem(module);
   bind_evaluate(module);
   bind_search(module);
   bind_redundancy(module);

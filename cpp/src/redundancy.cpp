@@ -13,10 +13,10 @@ void bind_allocation(py::module_& module) {
   using Index = std::optional<std::size_t>;
   using Options = std::vector<std::pair<std::size_t, std::vector<double>>>;
   py::class_<Goal>(module, "Goal")
-      .def(py::init([](Index minimize, double max_unreliability) {
-             return Goal{minimize.value_or(kNone), max_unreliability};
+      .def(py::init([](Index minimize, double max_unreliability, double failure_cost) {
+             return Goal{minimize.value_or(kNone), max_unreliability, failure_cost};
            }),
-           py::arg("minimize"), py::arg("max_unreliability"))
+           py::arg("minimize"), py::arg("max_unreliability"), py::arg("failure_cost"))
       .def_property_readonly("allowed_unreliability", &Goal::allowed_unreliability);
   module.def("allowed_amount", allowed_amount, py::arg("limit"));
 
@@ -50,14 +50,21 @@ void bind_allocation(py::module_& module) {
 void bind_redundancy(py::module_& module) {
   bind_allocation(module);
   py::class_<RedundancyProblem, Objective> bound(module, "RedundancyProblem");
-  bound.def(
-      py::init([](const System& system, Catalogue catalogue, std::vector<Probability> parts,
-                  std::vector<Probability> fixed, Goal goal, EvaluatorOptions evaluator) {
-        return RedundancyProblem(
-            system, {std::move(catalogue), std::move(parts), std::move(fixed), goal}, evaluator);
-      }),
-      py::arg("system"), py::arg("catalogue"), py::arg("parts"), py::arg("fixed"), py::arg("goal"),
-      py::arg("evaluator"));
+  bound.def(py::init([](const System& system, Catalogue catalogue,
+                        std::vector<Datasheet> datasheets, std::vector<SubsystemRules> subsystems,
+                        Mission mission, Goal goal, EvaluatorOptions evaluator) {
+              return RedundancyProblem(system,
+                                       {std::move(catalogue),
+                                        {},
+                                        {},
+                                        goal,
+                                        std::move(datasheets),
+                                        std::move(subsystems),
+                                        mission},
+                                       evaluator);
+            }),
+            py::arg("system"), py::arg("catalogue"), py::arg("datasheets"), py::arg("subsystems"),
+            py::arg("mission"), py::arg("goal"), py::arg("evaluator"));
   bind_prove(bound);
   bind_tradeoff(bound);
 }

@@ -10,8 +10,8 @@
 namespace grapopt::python {
 namespace {
 
-/// Component, alpha, beta, volume and weight.
-using SubsystemRow = std::tuple<std::size_t, double, double, double, double>;
+/// Component, alpha, beta, volume, weight, cold standby and its switch.
+using SubsystemRow = std::tuple<std::size_t, double, double, double, double, bool, double>;
 
 ReliabilityRedundancyProblem make_reliability_redundancy(
     const System& system, const std::vector<SubsystemRow>& rows, double mission_time,
@@ -20,8 +20,9 @@ ReliabilityRedundancyProblem make_reliability_redundancy(
     std::pair<std::size_t, std::size_t> count, std::pair<double, double> reliability,
     EvaluatorOptions evaluator) {
   ReliabilityRedundancyData data;
-  for (const auto& [component, alpha, beta, volume, weight] : rows) {
-    data.subsystems.push_back({component, {alpha, beta, mission_time}, volume, weight});
+  for (const auto& [component, alpha, beta, volume, weight, cold, changeover] : rows) {
+    data.subsystems.push_back(
+        {component, {alpha, beta, mission_time}, volume, weight, cold, changeover});
   }
   data.fixed = std::move(fixed);
   data.limits = std::move(limits);

@@ -37,6 +37,8 @@ void bind_objective(py::module_& module) {
       .def_readonly("resources", &Assessment::resources)
       .def_readonly("subsystems", &Assessment::subsystems)
       .def_readonly("importance", &Assessment::importance)
+      .def_readonly("running", &Assessment::running)
+      .def_readonly("outage_frequency", &Assessment::outage_frequency)
       .def_readonly("interval", &Assessment::interval)
       .def_readonly("confidence", &Assessment::confidence);
 

@@ -86,9 +86,7 @@ TEST(a_cost_curve_turns_spends_into_reliabilities_within_its_bounds) {
 }
 
 // Any arrangement must pass this for the bounds to hold.
-TEST(an_arrangement_has_the_properties_that_the_bounds_need) {
-  const detail::Arrangement parts =
-      ReliabilityRedundancyProblem(bridge_paths(), bridge_data()).arrangement(0);
+static void expect_what_the_bounds_need(const detail::Arrangement& parts) {
   const double step = 1e-6;
   for (std::size_t count = 1; count <= 6; ++count) {
     for (const double r : {0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99}) {
@@ -102,20 +100,29 @@ TEST(an_arrangement_has_the_properties_that_the_bounds_need) {
       CHECK_NEAR(parts.u_at_hazard(count, -std::log(r)), u, 1e-13);
 
       const auto hazard = parts.hazard_at(count, u);
-      const auto below = parts.hazard_at(count, u - step);
-      const auto above = parts.hazard_at(count, u + step);
+      const double shift = 1e-4 * std::min(-u, 0.1);
+      const auto below = parts.hazard_at(count, u - shift);
+      const auto above = parts.hazard_at(count, u + shift);
       const double first = hazard.value * hazard.log_slope;
       const double second =
-          (above.value * above.log_slope - below.value * below.log_slope) / (2 * step);
+          (above.value * above.log_slope - below.value * below.log_slope) / (2 * shift);
       CHECK_NEAR(hazard.value, -std::log(r), 1e-13);
-      CHECK_NEAR((above.value - below.value) / (2 * step) / first, 1, 1e-5);
+      CHECK_NEAR((above.value - below.value) / (2 * shift) / first, 1, 1e-5);
       CHECK_NEAR(second / first / hazard.relative_curvature, 1, 1e-5);
 
       for (const double beta : {0.1, 1.5, 4.0}) {
+        if (!parts.has_one_inflection(beta, r)) continue;
         const bool convex = (beta + 1) * hazard.log_slope > hazard.relative_curvature;
         CHECK(convex == (u < parts.cost_inflections(count, beta)[count]));
       }
     }
+  }
+}
+
+TEST(an_arrangement_has_the_properties_that_the_bounds_need) {
+  expect_what_the_bounds_need({});
+  for (const double changeover : {1.0, 0.999, 0.9, 0.0}) {
+    expect_what_the_bounds_need(detail::Arrangement::cold_standby(changeover));
   }
 }
 

@@ -12,12 +12,14 @@ __all__: list[str] = [
     "Assessment",
     "Catalogue",
     "DEFAULT_MEMORY_LIMIT",
+    "Datasheet",
     "Diagram",
     "EvaluatorOptions",
     "Front",
     "FrontPoint",
     "Goal",
     "Heuristic",
+    "Mission",
     "MultistateProblem",
     "Objective",
     "Penalty",
@@ -31,6 +33,8 @@ __all__: list[str] = [
     "Score",
     "Solution",
     "SteeredRun",
+    "SubsystemModel",
+    "SubsystemRules",
     "SwappingProblem",
     "System",
     "TradeoffOptions",
@@ -101,6 +105,54 @@ class System:
         sink: typing.SupportsInt | typing.SupportsIndex,
         fails: str,
     ) -> System: ...
+
+class Mission:
+    def __init__(
+        self, time: typing.SupportsFloat | typing.SupportsIndex | None, repairable: bool
+    ) -> None: ...
+
+class Datasheet:
+    def __init__(
+        self,
+        chance: Probability | None,
+        life: tuple[
+            str,
+            typing.SupportsFloat | typing.SupportsIndex,
+            typing.SupportsFloat | typing.SupportsIndex,
+        ]
+        | None,
+        repair_time: typing.SupportsFloat | typing.SupportsIndex | None,
+        start: typing.SupportsFloat | typing.SupportsIndex,
+        capacity: typing.SupportsFloat | typing.SupportsIndex,
+        installed: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def repaired_rate(self, mission: Mission) -> float | None: ...
+    def works(self, mission: Mission) -> Probability: ...
+
+class SubsystemRules:
+    def __init__(
+        self,
+        needed: typing.SupportsInt | typing.SupportsIndex,
+        demand: typing.SupportsFloat | typing.SupportsIndex | None,
+        min: typing.SupportsInt | typing.SupportsIndex | None,
+        max: typing.SupportsInt | typing.SupportsIndex | None,
+        mixing: bool,
+        beta: typing.SupportsFloat | typing.SupportsIndex,
+        strategy: str,
+        switch: typing.SupportsFloat | typing.SupportsIndex,
+        crews: typing.SupportsInt | typing.SupportsIndex | None,
+        existing: Datasheet | None,
+    ) -> None: ...
+
+class SubsystemModel:
+    def __init__(
+        self, options: collections.abc.Sequence[Datasheet], rules: SubsystemRules, mission: Mission
+    ) -> None: ...
+    def survival(
+        self,
+        counts: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
 
 class Diagram:
     def __init__(
@@ -201,7 +253,11 @@ class Assessment:
     @property
     def interval(self) -> Range | None: ...
     @property
+    def outage_frequency(self) -> float | None: ...
+    @property
     def resources(self) -> list[float]: ...
+    @property
+    def running(self) -> list[int]: ...
     @property
     def subsystems(self) -> list[Probability]: ...
     @property
@@ -245,6 +301,7 @@ class Goal:
         self,
         minimize: typing.SupportsInt | typing.SupportsIndex | None,
         max_unreliability: typing.SupportsFloat | typing.SupportsIndex,
+        failure_cost: typing.SupportsFloat | typing.SupportsIndex,
     ) -> None: ...
     @property
     def allowed_unreliability(self) -> float: ...
@@ -292,8 +349,9 @@ class RedundancyProblem(Objective):
         self,
         system: System,
         catalogue: Catalogue,
-        parts: collections.abc.Sequence[Probability],
-        fixed: collections.abc.Sequence[Probability],
+        datasheets: collections.abc.Sequence[Datasheet],
+        subsystems: collections.abc.Sequence[SubsystemRules],
+        mission: Mission,
         goal: Goal,
         evaluator: EvaluatorOptions,
     ) -> None: ...
@@ -315,6 +373,8 @@ class ReliabilityRedundancyProblem(Objective):
                 typing.SupportsFloat | typing.SupportsIndex,
                 typing.SupportsFloat | typing.SupportsIndex,
                 typing.SupportsFloat | typing.SupportsIndex,
+                typing.SupportsFloat | typing.SupportsIndex,
+                bool,
                 typing.SupportsFloat | typing.SupportsIndex,
             ]
         ],
@@ -506,7 +566,7 @@ def pso(parameters: dict) -> Heuristic: ...
 def random_search(parameters: dict) -> Heuristic: ...
 def search_space(
     objective: Objective,
-) -> tuple[list[tuple[float, float, bool]], list[list[int]]]: ...
+) -> tuple[list[tuple[float, float, bool]], list[list[int]], list[list[int]]]: ...
 def signature_counts(
     system: System,
     type_of: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],

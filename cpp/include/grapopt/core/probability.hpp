@@ -38,6 +38,24 @@ inline Probability in_parallel(Probability unit, std::size_t count) {
 
 namespace detail {
 
+/// The hazard is -ln of the chance of working.
+inline Probability of_hazard(double hazard) { return {std::exp(-hazard), -std::expm1(-hazard)}; }
+inline double hazard_of(Probability p) {
+  return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
+}
+
+/// `first` with the probability `share`, and else `second`.
+inline Probability mixture(Probability share, Probability first, Probability second) {
+  return {share.works * first.works + share.fails * second.works,
+          share.works * first.fails + share.fails * second.fails};
+}
+
+/// For two sides summed apart: the smaller keeps its digits, and the larger is its complement.
+inline Probability normalized(Probability sums) {
+  return sums.fails < sums.works ? Probability::of_failing(sums.fails)
+                                 : Probability::of_working(sums.works);
+}
+
 inline bool is_valid(Probability p) {
   return p.works >= 0 && p.fails >= 0 && std::abs(p.works + p.fails - 1) <= 1e-9;
 }

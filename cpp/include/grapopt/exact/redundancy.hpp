@@ -36,8 +36,9 @@ inline double scale_of(const Question& question, double guess) {
 
 /// For menus that are too long. Returns false, since nothing is proved.
 inline bool give_up(const Question& question, bool must_prove) {
-  const std::string cause = text("a subsystem has too many undominated mixes, or needs more than ",
-                                 Allocation::kMaxCount, " parts of one option");
+  const std::string cause =
+      text("a subsystem has too many undominated mixes, or needs more than ", Allocation::kMaxCount,
+           " parts of one option (", LifeSums::kMaxLives, " in mixed or Weibull standby)");
   if (must_prove)
     throw LimitError(cause + "; set counts.max_per_subsystem, or use the method auto");
   question.tracker().note("No proof was tried: " + cause + ".");

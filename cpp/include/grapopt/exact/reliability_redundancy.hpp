@@ -26,7 +26,7 @@ class Prover {
     Tracker& tracker = model_.tracker;
     tracker.raise_bound(0);
     local_.start();
-    if (has_memory_for_tree()) {
+    if (has_valid_bound() && has_memory_for_tree()) {
       Tree tree(model_, local_, tolerance_);
       search(tree);
       if (tree.is_proved()) return settle_ties(tree);
@@ -53,6 +53,21 @@ class Prover {
   static constexpr double kLocalGrowth = 1.5;  ///< Of the effort, in each round without the tree.
   static constexpr double kLeastGain =
       1e-7;  ///< The share of the loss that earns another of those.
+
+  bool has_valid_bound() {
+    for (std::size_t i = 0; i < model_.size && model_.data.max_count > 1; ++i) {
+      const double beta = model_.data.subsystems[i].unit.beta;
+      if (model_.arrangement(i).has_one_inflection(beta, model_.data.min_reliability)) continue;
+      const auto why = text(
+          "with an imperfect switch, the bound is known to hold only for parts of "
+          "reliability exp(-beta) = ",
+          std::exp(-beta), " or more, and the bounds allow less");
+      require(may_give_up_, "exact: ", why, "; raise the least reliability, or use auto");
+      model_.tracker.note("No proof was sought: " + why + ".");
+      return false;
+    }
+    return true;
+  }
 
   bool has_memory_for_tree() {
     // The Hessian and the Newton system are two squares of doubles.

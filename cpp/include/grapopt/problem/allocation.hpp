@@ -20,10 +20,15 @@ struct Counts {
 struct Goal {
   std::size_t minimize = kNone;  ///< A resource, or `kNone` to maximise reliability.
   double max_unreliability = 1;
+  /// What is minimised is the resource plus this times the unreliability.
+  double failure_cost = 0;
 
   /// A reliability near 1 stands for every number that rounds to it.
   static Goal cheapest(std::size_t resource, double reliability) {
     return {resource, 1 - reliability + (reliability > 0.5 && reliability < 1 ? 0x1p-54 : 0)};
+  }
+  static Goal least_total(std::size_t resource, double cost_of_failure) {
+    return {resource, 1, cost_of_failure};
   }
   static Goal most_reliable() { return {}; }
 
@@ -54,7 +59,7 @@ struct Catalogue {
   Counts counts;
 };
 
-/// A point holds the number of parts of each option.
+/// A point holds the number of parts bought of each option.
 class Allocation : public Objective {
  public:
   /// More parts than this in one subsystem are taken for a mistake.
@@ -70,27 +75,41 @@ class Allocation : public Objective {
     return by_subsystem_;
   }
 
+  /// The limits on the parts that one subsystem holds, bought or installed.
+  [[nodiscard]] const Counts& counts(std::size_t subsystem) const {
+    return holdings_.counts.empty() ? catalogue_.counts : holdings_.counts[subsystem];
+  }
+
   /// Poses another question about the same system and parts.
   void set_goal(Goal goal, std::vector<double> limits) {
     detail::require(limits.size() == resource_count(), "expected ", resource_count(), " limits");
     detail::require(goal.maximizes() || goal.minimize < resource_count(), "goal: resource ",
                     goal.minimize, " is not one of the ", resource_count());
     detail::require_between("the goal's max_unreliability", goal.max_unreliability, 0, 1);
+    detail::require_between("the goal's failure_cost", goal.failure_cost, 0, 1e100);
+    detail::require(goal.failure_cost == 0 || (!goal.maximizes() && takes_failure_cost()),
+                    "goal: failure_cost needs a redundancy problem, and a resource to minimise");
     for (const double limit : limits) detail::require_between("a limit", limit, 0, kInfinity);
     goal_ = goal;
     catalogue_.limits = std::move(limits);
     build_space();
   }
 
-  /// The most parts of one option that the count and resource limits allow, or `kNone`.
+  /// The most parts of one option that the count and resource limits allow to buy, or `kNone`.
   [[nodiscard]] std::size_t most_allowed(std::size_t option) const {
     double most = kInfinity;
     for (std::size_t r = 0; r < resource_count(); ++r) {
       const double each = catalogue_.options[option].resources[r];
       if (each > 0) most = std::min(most, std::floor(catalogue_.limits[r] * (1 + 1e-12) / each));
     }
-    const Counts& counts = catalogue_.counts;
-    return std::min({counts.max_per_option, counts.max_per_subsystem,
+    const std::size_t subsystem = catalogue_.options[option].subsystem;
+    const std::size_t held = installed_in(subsystem);
+    if (held > installed(option) && is_exclusive(subsystem)) return 0;
+    const auto left = [](std::size_t limit, std::size_t taken) {
+      return limit == kNone ? kNone : limit - std::min(limit, taken);
+    };
+    return std::min({left(counts(subsystem).max_per_option, installed(option)),
+                     left(counts(subsystem).max_per_subsystem, held),
                      most == kInfinity ? kNone : static_cast<std::size_t>(std::min(most, 1e15))});
   }
 
@@ -116,8 +135,10 @@ class Allocation : public Objective {
 
   /// The score of a point whose reliability is known.
   [[nodiscard]] Score score_with(const Point& point, Probability system) const {
-    Score score = goal_.maximizes() ? Score::maximizing(system)
-                                    : Score::minimizing(used(point, goal_.minimize));
+    Score score =
+        goal_.maximizes()
+            ? Score::maximizing(system)
+            : Score::minimizing(used(point, goal_.minimize) + goal_.failure_cost * system.fails);
     if (system.fails > goal_.allowed_unreliability()) {
       score.violate(system.fails - goal_.max_unreliability,
                     system.works / (1 - goal_.max_unreliability));
@@ -126,15 +147,20 @@ class Allocation : public Objective {
       const double limit = catalogue_.limits[r];
       if (limit < kInfinity) score.require_at_most(used(point, r), allowed_amount(limit));
     }
-    const auto least = static_cast<double>(catalogue_.counts.min_per_subsystem);
     for (const auto& options : space_.groups) {
+      const std::size_t subsystem = catalogue_.options[options.front()].subsystem;
+      const Counts& limits = counts(subsystem);
       double parts = 0;
+      double most = 0;
       for (const std::size_t option : options) {
-        parts += point[option];
-        score.require_at_most(point[option], static_cast<double>(catalogue_.counts.max_per_option));
+        const double count = point[option] + static_cast<double>(installed(option));
+        parts += count;
+        most = std::max(most, count);
+        score.require_at_most(count, static_cast<double>(limits.max_per_option));
       }
-      score.require_at_most(parts, static_cast<double>(catalogue_.counts.max_per_subsystem));
-      score.require_at_most(least, parts);
+      score.require_at_most(parts, static_cast<double>(limits.max_per_subsystem));
+      score.require_at_most(static_cast<double>(limits.min_per_subsystem), parts);
+      if (is_exclusive(subsystem)) score.require_at_most(parts, most);
     }
     return score;
   }
@@ -149,12 +175,19 @@ class Allocation : public Objective {
   }
 
  protected:
+  /// What sets subsystems apart. Any of these may be empty.
+  struct Holdings {
+    std::vector<Counts> counts;          ///< By subsystem, in place of the catalogue's.
+    std::vector<bool> exclusive;         ///< By subsystem: whether it holds one option only.
+    std::vector<std::size_t> installed;  ///< By option.
+  };
+
   /// The subclass's constructor ends with `set_goal`.
   Allocation(std::size_t subsystems, Catalogue catalogue)
       : catalogue_(std::move(catalogue)), by_subsystem_(subsystems) {
     detail::require(!catalogue_.options.empty(), "the catalogue has no options");
-    const Counts& counts = catalogue_.counts;
-    detail::require(counts.min_per_subsystem <= std::min(counts.max_per_subsystem, kMaxCount),
+    const Counts& limits = catalogue_.counts;
+    detail::require(limits.min_per_subsystem <= std::min(limits.max_per_subsystem, kMaxCount),
                     "min_per_subsystem is above max_per_subsystem or ", kMaxCount);
     for (std::size_t i = 0; i < catalogue_.options.size(); ++i) {
       const Option& option = catalogue_.options[i];
@@ -170,31 +203,56 @@ class Allocation : public Objective {
     }
   }
 
+  void set_holdings(Holdings holdings) {
+    holdings_ = std::move(holdings);
+    installed_.assign(holdings_.installed.empty() ? 0 : by_subsystem_.size(), 0);
+    for (std::size_t i = 0; i < holdings_.installed.size(); ++i) {
+      installed_[catalogue_.options[i].subsystem] += holdings_.installed[i];
+    }
+  }
+
+  [[nodiscard]] virtual bool takes_failure_cost() const { return false; }
+
   /// The variable of an option: `upper` is as many parts as a heuristic needs to try, if the
   /// limits allow that many.
   [[nodiscard]] virtual Variable useful_range(std::size_t option) const = 0;
 
  private:
+  [[nodiscard]] std::size_t installed(std::size_t option) const {
+    return holdings_.installed.empty() ? 0 : holdings_.installed[option];
+  }
+  [[nodiscard]] std::size_t installed_in(std::size_t subsystem) const {
+    return installed_.empty() ? 0 : installed_[subsystem];
+  }
+  [[nodiscard]] bool is_exclusive(std::size_t subsystem) const {
+    return !holdings_.exclusive.empty() && holdings_.exclusive[subsystem];
+  }
+
   void build_space() {
     space_ = {};
-    const auto least = static_cast<double>(catalogue_.counts.min_per_subsystem);
     for (std::size_t i = 0; i < catalogue_.options.size(); ++i) {
       const std::size_t allowed = most_allowed(i);
       detail::require(allowed != kNone || !goal_.maximizes(), "option ", i,
                       ": nothing limits its count, so no design is the most reliable");
+      const auto least =
+          static_cast<double>(counts(catalogue_.options[i].subsystem).min_per_subsystem);
       Variable variable = useful_range(i);
       variable.upper = std::min(std::max(variable.upper, least),
                                 static_cast<double>(std::min(allowed, kMaxCount)));
       space_.variables.push_back(variable);
     }
-    for (const auto& options : by_subsystem_) {
+    for (std::size_t i = 0; i < by_subsystem_.size(); ++i) {
+      const std::vector<std::size_t>& options = by_subsystem_[i];
       if (!options.empty()) space_.groups.push_back(options);
+      if (options.size() > 1 && is_exclusive(i)) space_.exclusive.push_back(options);
     }
   }
 
   Catalogue catalogue_;
   Goal goal_;
   std::vector<std::vector<std::size_t>> by_subsystem_;
+  Holdings holdings_;
+  std::vector<std::size_t> installed_;  ///< By subsystem.
   Space space_;
 };
 

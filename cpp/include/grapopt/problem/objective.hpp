@@ -50,6 +50,10 @@ struct Assessment {
   std::vector<double> importance;  ///< Birnbaum's, by subsystem; empty if unknown.
   std::optional<Range> interval;   ///< On the unreliability, if that is only estimated.
   double confidence = 1;
+  /// By subsystem of a redundancy problem: how many parts run. The rest wait.
+  std::vector<std::size_t> running = {};
+  /// Outages in a unit of time, if every part is repaired and has its rates.
+  std::optional<double> outage_frequency = std::nullopt;
 };
 
 /// The values of a space's integer variables that break no limit by themselves.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -20,31 +21,38 @@ struct RedundancyData {
   /// One per component, read for those that have no options. May be empty if all have some.
   std::vector<Probability> fixed;
   Goal goal;
+  std::vector<Datasheet> datasheets = {};  ///< One per option, in place of `parts`.
+  /// One per component, or none. The `existing` of one without options wins over `fixed`.
+  std::vector<SubsystemRules> subsystems = {};
+  Mission mission = {};
 };
 
-/// Each component of the system is a subsystem of parts in parallel, in any mix of its options.
+/// Each component of the system is a subsystem. Unless its rules say otherwise, its parts are in
+/// parallel, in any mix of its options.
 class RedundancyProblem final : public Allocation {
  public:
   RedundancyProblem(const System& system, RedundancyData data, EvaluatorOptions evaluator = {})
       : Allocation(system.components(), std::move(data.catalogue)),
         evaluator_(system, evaluator),
-        parts_(std::move(data.parts)),
+        repairable_(data.mission.repairable),
         subsystems_(std::move(data.fixed)) {
-    detail::require_probabilities(parts_, catalogue().options.size());
-    for (std::size_t i = 0; subsystems_.empty() && i < system.components(); ++i) {
-      detail::require(!options_by_subsystem()[i].empty(), "subsystem ", i,
-                      " has neither options nor a fixed reliability");
+    const std::size_t size = system.components();
+    const std::size_t options = catalogue().options.size();
+    if (data.datasheets.empty()) {
+      detail::require_probabilities(data.parts, options);
+      for (const Probability part : data.parts) data.datasheets.push_back(Datasheet::of(part));
+    } else {
+      detail::require(data.parts.empty() && data.datasheets.size() == options, "expected ", options,
+                      " datasheets, in place of the parts");
     }
-    if (subsystems_.empty()) subsystems_.resize(system.components());
-    detail::require_probabilities(subsystems_, system.components());
-    for (const auto& options : options_by_subsystem()) {
-      std::vector<Probability> own;
-      for (const std::size_t option : options) own.push_back(parts_[option]);
-      models_.emplace_back(std::move(own));
-    }
+    detail::require(data.subsystems.empty() || data.subsystems.size() == size,
+                    "expected rules for ", size, " subsystems, or for none");
+    if (!subsystems_.empty()) detail::require_probabilities(subsystems_, size);
+    build_models(data);
     set_goal(data.goal, catalogue().limits);
   }
 
+  /// The chance of one running part of each option.
   [[nodiscard]] const std::vector<Probability>& parts() const { return parts_; }
   [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
 
@@ -55,12 +63,8 @@ class RedundancyProblem final : public Allocation {
   const std::vector<Probability>& subsystems(const Point& point) {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
     for (const auto& options : space().groups) {
-      counts_.clear();
-      for (const std::size_t option : options) {
-        counts_.push_back(point[option] >= 1 ? static_cast<std::size_t>(point[option]) : 0);
-      }
-      const std::size_t subsystem = catalogue().options[options.front()].subsystem;
-      subsystems_[subsystem] = models_[subsystem].chance(counts_);
+      const std::size_t i = catalogue().options[options.front()].subsystem;
+      subsystems_[i] = models_[i].arrange(held(point, i)).chance;
     }
     return subsystems_;
   }
@@ -95,6 +99,10 @@ class RedundancyProblem final : public Allocation {
     assessment.resources = resources(point);
     assessment.subsystems = subsystems(point);
     assessment.importance = evaluator_.importance(assessment.subsystems);
+    assessment.outage_frequency = outage_frequency(point, assessment.importance);
+    for (std::size_t i = 0; i < models_.size(); ++i) {
+      assessment.running.push_back(models_[i].arrange(held(point, i)).running);
+    }
     if (evaluator_.has_exact()) {
       assessment.system = evaluator_.exact(assessment.subsystems);
     } else {
@@ -107,6 +115,70 @@ class RedundancyProblem final : public Allocation {
   }
 
  private:
+  void build_models(const RedundancyData& data) {
+    Holdings holdings;
+    const bool has_fixed = !subsystems_.empty();
+    subsystems_.resize(options_by_subsystem().size());
+    parts_.resize(data.datasheets.size());
+    for (const Datasheet& sheet : data.datasheets) holdings.installed.push_back(sheet.installed);
+    for (std::size_t i = 0; i < subsystems_.size(); ++i) {
+      const std::vector<std::size_t>& options = options_by_subsystem()[i];
+      SubsystemRules rules = data.subsystems.empty() ? SubsystemRules{} : data.subsystems[i];
+      if (options.empty() && !rules.existing) {
+        detail::require(has_fixed, "subsystem ", i, " has neither options nor a fixed reliability");
+        rules.existing = Datasheet::of(subsystems_[i]);
+      }
+      std::vector<Datasheet> sheets;
+      for (const std::size_t option : options) sheets.push_back(data.datasheets[option]);
+      try {
+        holdings.counts.push_back(counts_under(rules));
+        models_.emplace_back(std::move(sheets), rules, data.mission);
+      } catch (const InputError& error) {
+        throw InputError(detail::text("subsystem ", i, ": ", error.what()));
+      }
+      holdings.exclusive.push_back(!rules.allows_mixing());
+      for (std::size_t k = 0; k < options.size(); ++k) parts_[options[k]] = models_[i].part(k);
+      subsystems_[i] = models_[i].with_existing({});
+    }
+    set_holdings(std::move(holdings));
+  }
+
+  [[nodiscard]] Counts counts_under(const SubsystemRules& rules) const {
+    Counts own = catalogue().counts;
+    own.min_per_subsystem = rules.min.value_or(rules.existing ? 0 : own.min_per_subsystem);
+    own.max_per_subsystem = rules.max.value_or(own.max_per_subsystem);
+    detail::require(own.min_per_subsystem <= std::min(own.max_per_subsystem, kMaxCount),
+                    "min is above max or ", kMaxCount);
+    return own;
+  }
+
+  /// A subsystem's parts by option, bought or installed. The next call overwrites it.
+  const detail::SubsystemModel::Counts& held(const Point& point, std::size_t subsystem) {
+    const std::vector<std::size_t>& options = options_by_subsystem()[subsystem];
+    held_.resize(options.size());
+    for (std::size_t k = 0; k < options.size(); ++k) {
+      const double bought = point[options[k]];
+      held_[k] =
+          models_[subsystem].installed(k) + (bought >= 1 ? static_cast<std::size_t>(bought) : 0);
+    }
+    return held_;
+  }
+
+  /// The system goes down when a subsystem does while it is critical.
+  std::optional<double> outage_frequency(const Point& point,
+                                         const std::vector<double>& importance) {
+    if (importance.empty() || !repairable_) return std::nullopt;
+    double sum = 0;
+    for (std::size_t i = 0; i < models_.size(); ++i) {
+      const std::optional<double> own = models_[i].outage_frequency(held(point, i));
+      if (!own) return std::nullopt;
+      sum += importance[i] * *own;
+    }
+    return sum;
+  }
+
+  [[nodiscard]] bool takes_failure_cost() const override { return true; }
+
   /// The sample that cleared the target, or else a fresh one.
   Estimate estimate_of(const Point& point) {
     for (auto entry = confirmed_.rbegin(); entry != confirmed_.rend(); ++entry) {
@@ -116,24 +188,35 @@ class RedundancyProblem final : public Allocation {
     return evaluator_.sample(subsystems(point), samples, {});
   }
 
-  // Enough parts that all such subsystems together spend a hundredth of the allowed unreliability.
+  // Enough parts that all such subsystems together spend a hundredth of the allowed unreliability,
+  // and that one more would not pay for itself.
   [[nodiscard]] Variable useful_range(std::size_t option) const override {
+    constexpr double kUnnoticeable = 1e-18;
     const auto count = static_cast<double>(subsystems_.size());
-    const double negligible =
-        goal().maximizes() ? 1e-18 : std::max(goal().max_unreliability / (100 * count), 1e-300);
+    double negligible = goal().maximizes()
+                            ? kUnnoticeable
+                            : std::max(goal().max_unreliability / (100 * count), 1e-300);
+    if (goal().failure_cost > 0) {
+      const double price = catalogue().options[option].resources[goal().minimize];
+      negligible = std::min(negligible, std::max(price / goal().failure_cost, kUnnoticeable));
+    }
     const std::size_t subsystem = catalogue().options[option].subsystem;
     const std::vector<std::size_t>& options = options_by_subsystem()[subsystem];
     const auto place = static_cast<std::size_t>(
         std::lower_bound(options.begin(), options.end(), option) - options.begin());
     const detail::SubsystemModel& model = models_[subsystem];
-    return {0, std::max(model.enough(place, negligible), 1.0), true,
-            std::clamp(model.strength(place), 1e-9, 40.0)};
+    const std::size_t held = model.installed(place);
+    const std::size_t most =
+        std::min(std::min(most_allowed(option), kMaxCount) + held, model.max_parts(place));
+    const std::size_t enough = std::min(model.enough(place, negligible, most), most);
+    return {0, static_cast<double>(std::max(enough, held + 1) - held), true, model.worth(place)};
   }
 
   Evaluator evaluator_;
+  bool repairable_;
   std::vector<Probability> parts_;
   std::vector<detail::SubsystemModel> models_;
-  std::vector<std::size_t> counts_;
+  detail::SubsystemModel::Counts held_;
   std::vector<Probability> subsystems_;
   std::vector<std::pair<Point, Estimate>> confirmed_;
 };

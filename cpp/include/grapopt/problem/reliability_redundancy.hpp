@@ -27,6 +27,9 @@ struct ReliabilityRedundancyData {
     UnitCost unit;
     double volume = 0;
     double weight = 0;
+    /// One part runs, and the rest wait without ageing. Parts then have constant failure rates.
+    bool cold_standby = false;
+    double switch_reliability = 1;  ///< That the changeover to spares works, once for the mission.
   };
   /// What one subsystem, by its place in `subsystems`, takes of a resource.
   using Amount =
@@ -71,7 +74,11 @@ class ReliabilityRedundancyProblem final : public Objective {
   [[nodiscard]] std::size_t size() const { return data_.subsystems.size(); }
   [[nodiscard]] const Evaluator& evaluator() const { return evaluator_; }
 
-  [[nodiscard]] detail::Arrangement arrangement(std::size_t /*subsystem*/) const { return {}; }
+  [[nodiscard]] detail::Arrangement arrangement(std::size_t subsystem) const {
+    const auto& row = data_.subsystems[subsystem];
+    return row.cold_standby ? detail::Arrangement::cold_standby(row.switch_reliability)
+                            : detail::Arrangement();
+  }
 
   /// Whether cost and every limited resource follow the built-in formulas, as a proof assumes.
   [[nodiscard]] bool is_standard() const {
@@ -287,6 +294,7 @@ class ReliabilityRedundancyProblem final : public Objective {
       taken[row.component] = true;
       detail::require_between("volume", row.volume, 0, 1e100);
       detail::require_between("weight", row.weight, 0, 1e100);
+      detail::require_between("switch", row.switch_reliability, 0, 1);
       if (data_.amounts[kCost]) continue;
       row.unit.validate();
       detail::require(row.unit.cost(data_.min_reliability) >= 1e-150 &&

@@ -46,6 +46,8 @@ struct Space {
   /// Variables that count interchangeable parts, such as the options of one subsystem.
   std::vector<std::vector<std::size_t>> groups;
   std::vector<Pairing> pairings;
+  /// Groups in which only the largest count stands, the first of equals. The rest are read as 0.
+  std::vector<std::vector<std::size_t>> exclusive = {};
 
   [[nodiscard]] std::size_t size() const { return variables.size(); }
 
@@ -65,6 +67,16 @@ struct Space {
     for (std::size_t i = 0; i < size(); ++i) point[i] = variables[i].nearest(point[i]);
   }
 
+  /// Makes a point what it is read as.
+  void keep_largest(Point& point) const {
+    for (const auto& group : exclusive) {
+      const std::size_t largest =
+          *std::max_element(group.begin(), group.end(),
+                            [&](std::size_t a, std::size_t b) { return point[a] < point[b]; });
+      for (const std::size_t i : group) point[i] = i == largest ? point[i] : 0;
+    }
+  }
+
   void validate() const {
     detail::require(size() > 0, "the search space has no variables");
     for (std::size_t i = 0; i < size(); ++i) {
@@ -75,9 +87,11 @@ struct Space {
           !v.integer || (std::floor(v.lower) == v.lower && std::floor(v.upper) == v.upper),
           "variable ", i, ": an integer variable needs whole bounds");
     }
-    for (const auto& group : groups) {
-      detail::require(!group.empty() && *std::max_element(group.begin(), group.end()) < size(),
-                      "a group is empty or names a variable outside the search space");
+    for (const auto* kind : {&groups, &exclusive}) {
+      for (const auto& group : *kind) {
+        detail::require(!group.empty() && *std::max_element(group.begin(), group.end()) < size(),
+                        "a group is empty or names a variable outside the search space");
+      }
     }
     for (const Pairing& pairing : pairings) {
       detail::require(pairing.first <= size() && pairing.members <= size() - pairing.first,

@@ -17,7 +17,9 @@ namespace grapopt {
 class Tracker {
  public:
   Tracker(Objective& objective, RunOptions options)
-      : objective_(objective), options_(std::move(options)) {
+      : objective_(objective),
+        options_(std::move(options)),
+        has_exclusive_(!objective.space().exclusive.empty()) {
     objective.space().validate();
     if (!options_.penalty) options_.penalty = feasibility_first_penalty();
     std::function<void()> poll;
@@ -45,8 +47,10 @@ class Tracker {
     return fitness;
   }
 
-  Score evaluate(const Point& point) {
+  Score evaluate(const Point& given) {
     count(1);
+    if (has_exclusive_) space().keep_largest(read_ = given);
+    const Point& point = has_exclusive_ ? read_ : given;
     const Score score = objective_.score(point, stop());
     if (improves(score)) adopt(point, objective_.confirm(point, score, stop()));
     return score;
@@ -130,6 +134,8 @@ class Tracker {
 
   Objective& objective_;
   RunOptions options_;
+  bool has_exclusive_;
+  Point read_;
   RunContext context_;
   Solution solution_;
   double bound_ = -kInfinity;

@@ -67,6 +67,8 @@ class AdaptiveBound {
     }
   }
 
+  [[nodiscard]] double first_weight() const { return weights_[0]; }
+
   [[nodiscard]] double weigh(const double* amounts) const {
     double sum = 0;
     for (std::size_t r = 0; r < weights_.size(); ++r) {
@@ -92,14 +94,17 @@ class AdaptiveBound {
     const auto failure = [&](std::size_t at) { return row(0, at)[graph.root]; };
     if (last == kNone || failure(last) > question.max_failure()) return kInfinity;
     if (!question.minimizes()) return failure(last);
-    if (weights_[0] == 0) return 0;
-    std::size_t needed = 0;
-    while (failure(needed) > question.max_failure()) ++needed;
+    if (weights_[0] == 0) return question.failure_cost() * failure(last);
     std::vector<double> others = limits;
     others[0] = 0;
-    return std::max(0.0, cells_.least_amount(needed) -
-                             weigh(others.data()) * (1 + Question::kTolerance)) /
-           weights_[0];
+    const double spent_elsewhere = weigh(others.data()) * (1 + Question::kTolerance);
+    double least = kInfinity;
+    for (std::size_t at = 0; at <= last; ++at) {
+      if (failure(at) > question.max_failure()) continue;
+      const double cost = std::max(0.0, cells_.least_amount(at) - spent_elsewhere) / weights_[0];
+      least = std::min(least, cost + question.failure_cost() * failure(at));
+    }
+    return least;
   }
 
  private:

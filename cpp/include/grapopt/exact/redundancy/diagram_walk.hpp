@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -75,7 +76,7 @@ class alignas(64) DiagramWalk {
         --depth_;
         continue;
       }
-      frame.chosen = frame.open.back().second;
+      std::tie(frame.bound, frame.chosen) = frame.open.back();
       frame.open.pop_back();
       if (depth_ == shard_.depth && path_hash(depth_) % shard_.count != shard_.index) continue;
       if (depth_ + 1 == frames_.size()) return Pause::at_design;
@@ -89,9 +90,10 @@ class alignas(64) DiagramWalk {
     const Frame& last = frames_.back();
     const Menu& menu = *plan_.stages.menus.back();
     const Probability chance = menu[last.chosen].optimistic;
-    if (chance.fails * last.failed_if_down + chance.works * last.failed_if_up >
-            question_.max_failure() ||
-        (resources_ > 0 && last.used[0] + menu.use(last.chosen)[0] > question_.limits()[0])) {
+    const double failure = chance.fails * last.failed_if_down + chance.works * last.failed_if_up;
+    if (failure > question_.max_failure() ||
+        (resources_ > 0 &&
+         last.used[0] + menu.use(last.chosen)[0] > question_.budget_at(failure))) {
       return {};
     }
     std::vector<const Mix*> mixes;
@@ -132,6 +134,7 @@ class alignas(64) DiagramWalk {
 
  private:
   static constexpr double kMaxDives = 5000;
+  static constexpr int kLossRounds = 12;
 
   /// A node of the next level, and its probability if this level's subsystem fails or works.
   struct Live {
@@ -144,6 +147,7 @@ class alignas(64) DiagramWalk {
     std::vector<double> used;                          ///< By the levels above.
     std::vector<std::pair<double, std::size_t>> open;  ///< Bounds and mixes, the best last.
     std::size_t chosen = 0;
+    double bound = 0;  ///< Of the mix chosen.
     std::uint64_t path = 0;
   };
 
@@ -165,7 +169,7 @@ class alignas(64) DiagramWalk {
     double left = total * random.uniform();
     std::size_t i = frame.open.size() - 1;
     while (i > 0 && (left -= weight(frame.open[i].first)) > 0) --i;
-    frame.chosen = frame.open[i].second;
+    std::tie(frame.bound, frame.chosen) = frame.open[i];
     return weight(frame.open[i].first) / total;
   }
 
@@ -215,6 +219,8 @@ class alignas(64) DiagramWalk {
     Frame& frame = frames_[depth];
     const auto& bounds = plan_.bounds;
     for (std::size_t r = 0; r < resources_; ++r) room_[r] = question_.limits()[r] - frame.used[r];
+    const bool prices_failure = question_.max_total() < kInfinity;
+    if (prices_failure) room_[0] = question_.budget_at(above.bound) - frame.used[0];
     for (std::size_t k = 0; k < bounds.size(); ++k) budgets_[k] = bounds[k].weigh(room_.data());
     for (std::size_t r = 0; r < resources_; ++r) room_[r] -= plan_.reserved[depth][r];
     const Menu& menu = *plan_.stages.menus[depth];
@@ -234,11 +240,33 @@ class alignas(64) DiagramWalk {
             conditional_bounds(depth, bounds[k], budgets_[k] - bounds[k].weigh(menu.use(i)));
         bound = std::max(bound, chance.fails * other.fails + chance.works * other.works);
       }
+      if (prices_failure) bound = with_expected_loss(depth, i, bound, above.bound);
       if (bound <= allowed) frame.open.emplace_back(bound, i);
       if (!matters && resources_ <= 1) break;
     }
     std::sort(frame.open.rbegin(), frame.open.rend());
     ++count_;
+  }
+
+  /// A bound's expected loss comes out of the budget, which raises the bound in turn. The budgets
+  /// already allow for an unreliability of `charged`.
+  double with_expected_loss(std::size_t depth, std::size_t mix, double bound, double charged) {
+    const Menu& menu = *plan_.stages.menus[depth];
+    const Probability chance = menu[mix].optimistic;
+    double before = charged;
+    for (int round = 0; round < kLossRounds && before < bound && bound <= question_.max_failure();
+         ++round) {
+      before = bound;
+      const double cut = question_.budget_at(charged) - question_.budget_at(bound);
+      if (menu.use(mix)[0] > room_[0] - cut) return kInfinity;
+      for (std::size_t k = 0; k < plan_.bounds.size(); ++k) {
+        const AdaptiveBound& table = plan_.bounds[k];
+        const double budget = budgets_[k] - table.weigh(menu.use(mix)) - table.first_weight() * cut;
+        const Probability other = conditional_bounds(depth, table, budget);
+        bound = std::max(bound, chance.fails * other.fails + chance.works * other.works);
+      }
+    }
+    return std::max(bound, charged);
   }
 
   /// The bound on unreliability if this level's subsystem works, and if it fails.

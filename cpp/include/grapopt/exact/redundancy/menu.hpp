@@ -55,8 +55,8 @@ class Traceback {
 
 struct Mix {
   Probability chance;
-  /// `chance`, but with any subsystem that has saturated taken as perfect. Such a mix stands in
-  /// for all that hold still more parts, so proofs use this one.
+  /// `chance`, but with any subsystem that has saturated at the best that more parts could make it.
+  /// Such a mix stands in for all that hold still more parts, so proofs use this one.
   Probability optimistic;
   std::size_t trace = kNone;  ///< In the `Traceback`.
 

@@ -87,7 +87,7 @@ class MenuSearch {
   enum class Phase : std::uint8_t {
     repair,      ///< Until the limits are met.
     strengthen,  ///< Until the target is.
-    trim,        ///< While that stays so.
+    trim,        ///< The loss, while both stay so.
   };
 
   struct State {
@@ -103,8 +103,9 @@ class MenuSearch {
 
   [[nodiscard]] std::tuple<double, double, double> rank(const State& state, double ease = 1) const {
     const double shortfall = std::max(0.0, state.failure - target_);
-    return {overuse(state.used.data()), shortfall * ease,
-            question_.minimizes() ? state.used[0] * ease : 0};
+    const double loss =
+        question_.minimizes() ? state.used[0] + question_.failure_cost() * state.failure : 0;
+    return {overuse(state.used.data()), shortfall * ease, loss * ease};
   }
 
   [[nodiscard]] double overuse(const double* used) const {
@@ -244,7 +245,10 @@ class MenuSearch {
     const double over = overuse(after_.data());
     if (phase == Phase::repair) return (overuse(state.used.data()) - over) / harm;
     if (over > 0) return 0;
-    if (phase == Phase::trim) return (state.used[0] - after_[0]) / harm;
+    if (phase == Phase::trim) {
+      const double saved = state.used[0] - after_[0];
+      return question_.failure_cost() > 0 ? saved - question_.failure_cost() * added : saved / harm;
+    }
     return std::min(-added, state.failure - target_) / std::max(price, 1e-9);
   }
 

@@ -95,8 +95,9 @@ class RedundancyProver {
       saturated = saturated || mix->saturated();
     }
     const bool improved = question_.offer(menus_.design(std::move(traces)));
-    // A cheaper design settles its stand-ins too; a more reliable one may hide a better still.
-    if (!saturated || (improved && question_.minimizes())) return true;
+    // Where unreliability is part of the loss, a stand-in may hide a better design still.
+    if (!saturated || (improved && question_.minimizes() && question_.failure_cost() == 0))
+      return true;
     return menus_.hidden() <= kUnnoticeable * question_.scale();
   }
 

@@ -20,9 +20,10 @@ namespace grapopt::detail {
 
 class SeriesProgram {
  public:
-  SeriesProgram(const std::vector<Rows>& groups, std::vector<double> limits,
+  /// Dominance looks at a row's first number and the next `compared`. Any others follow from those.
+  SeriesProgram(const std::vector<Rows>& groups, std::vector<double> limits, std::size_t compared,
                 const std::vector<double>& weights, Tracker& tracker)
-      : size_(limits.size()), limits_(std::move(limits)), tracker_(tracker) {
+      : size_(limits.size()), compared_(compared), limits_(std::move(limits)), tracker_(tracker) {
     shortlist(groups, weights);
     make_pool(weights);
     const std::size_t state_bytes = size_ * sizeof(double) + sizeof(Origin);
@@ -212,7 +213,7 @@ class SeriesProgram {
     states_ += layer.next - first;
     tracker_.count(layer.next - first);
     // With many limits few states are dominated, so the sieve rests until it pays again.
-    if (size_ > 3 && next.origins.size() > 1000 && sieve_rest_-- > 0) return next;
+    if (compared_ > 2 && next.origins.size() > 1000 && sieve_rest_-- > 0) return next;
     Layer kept = undominated(next);
     sieve_rest_ = 10 * kept.origins.size() > 9 * next.origins.size() ? 7 : 0;
     return kept;
@@ -221,9 +222,9 @@ class SeriesProgram {
   [[nodiscard]] Layer undominated(const Layer& layer) const {
     const auto first = [&](std::size_t i) { return layer.sums[i * size_]; };
     const auto rest = [&](std::size_t i) { return layer.sums.data() + i * size_ + 1; };
-    ParetoSieve sieve(size_ - 1, kWindow);
+    ParetoSieve sieve(compared_, kWindow);
     Layer kept;
-    for (const std::size_t i : sieve_order(layer.origins.size(), size_ - 1, first, rest)) {
+    for (const std::size_t i : sieve_order(layer.origins.size(), compared_, first, rest)) {
       if (!sieve.admit(rest(i))) continue;
       kept.sums.insert(kept.sums.end(), rest(i) - 1, rest(i) - 1 + size_);
       kept.origins.push_back(layer.origins[i]);
@@ -243,6 +244,7 @@ class SeriesProgram {
   }
 
   std::size_t size_;
+  std::size_t compared_;
   std::vector<double> limits_;
   Tracker& tracker_;
   std::vector<Step> steps_;

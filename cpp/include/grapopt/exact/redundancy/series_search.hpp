@@ -20,15 +20,21 @@ class SeriesSearch {
   SeriesSearch(Question& question, const Stages& stages)
       : question_(question),
         stages_(stages),
-        size_(question.slots() + 1),
-        goal_(question.minimizes() ? 1 : 0),
+        prices_failure_(question.failure_cost() > 0),
+        size_(question.slots() + (prices_failure_ ? 2 : 1)),
+        goal_(prices_failure_        ? size_ - 1
+              : question.minimizes() ? 1
+                                     : 0),
         ceilings_(size_) {
+    const double price = prices_failure_ ? price_of_hazard() : 0;
     for (const Menu* menu : stages.menus) {
       Rows& rows = groups_.emplace_back();
       std::vector<double> most(size_);
       for (std::size_t i = 0; i < menu->size(); ++i) {
-        rows.push_back(hazard((*menu)[i].optimistic));
+        const double own = hazard((*menu)[i].optimistic);
+        rows.push_back(own);
         rows.insert(rows.end(), menu->use(i), menu->use(i) + menu->resources());
+        if (prices_failure_) rows.push_back(menu->use(i)[0] + price * own);
         for (std::size_t d = 0; d < size_; ++d) most[d] = std::max(most[d], rows[i * size_ + d]);
       }
       for (std::size_t d = 0; d < size_; ++d) ceilings_[d] += most[d] * (1 + 1e-9);
@@ -65,7 +71,7 @@ class SeriesSearch {
       std::vector<double> limits = current_limits();
       const bool is_last = start + 1.1 * width >= limits[goal_];
       if (!is_last) limits[goal_] = start + width;
-      SeriesProgram program(groups_, limits, weights_, question_.tracker());
+      SeriesProgram program(groups_, limits, question_.slots(), weights_, question_.tracker());
       bool coarse = false;
       program.run([&](const std::vector<std::size_t>& rows, std::vector<double>& asked) {
         std::vector<const Mix*> mixes;
@@ -86,14 +92,29 @@ class SeriesSearch {
   static constexpr std::uint64_t kFewStates = 3000;  ///< Past this the search widens slowly.
 
   /// Capped, so that a mix that never works stays a number.
-  static double hazard(Probability p) {
-    return p.fails < 0.5 ? -std::log1p(-p.fails) : std::min(-std::log(p.works), 1000.0);
+  static double hazard(Probability p) { return std::min(hazard_of(p), 1000.0); }
+
+  /// Unreliability is concave in the hazard, so up to the most hazard allowed it lies above its
+  /// chord. At the chord's slope the total is one more sum, and never too high.
+  double price_of_hazard() {
+    for (const Menu* menu : stages_.menus) least_cost_ += menu->least()[0];
+    const double most = max_hazard();
+    return question_.failure_cost() * (most > 0 ? -std::expm1(-most) / most : 1);
+  }
+
+  [[nodiscard]] double max_hazard() const {
+    double failure = question_.max_failure();
+    if (prices_failure_) {
+      const double spare = std::max(0.0, question_.max_total() - least_cost_);
+      failure = std::min(failure, spare / question_.failure_cost());
+    }
+    return failure < 1 ? -std::log1p(-failure) : kInfinity;
   }
 
   [[nodiscard]] std::vector<double> current_limits() const {
-    const double failure = question_.max_failure();
-    std::vector<double> limits{failure < 1 ? -std::log1p(-failure) : kInfinity};
+    std::vector<double> limits{max_hazard()};
     limits.insert(limits.end(), question_.limits().begin(), question_.limits().end());
+    if (prices_failure_) limits.push_back(question_.max_total());
     for (std::size_t d = 0; d < size_; ++d) limits[d] = std::min(limits[d], ceilings_[d]);
     return limits;
   }
@@ -105,8 +126,10 @@ class SeriesSearch {
 
   Question& question_;
   const Stages& stages_;
-  std::size_t size_;
-  std::size_t goal_;  ///< The limit that is being lowered: the hazard's, or the first resource's.
+  bool prices_failure_;
+  std::size_t size_;  ///< Of a row: the hazard, the resources and, with a failure cost, the total.
+  std::size_t goal_;  ///< The one of those whose limit is being lowered.
+  double least_cost_ = 0;
   std::vector<double> ceilings_;
   std::vector<Rows> groups_;
   std::vector<double> weights_;

@@ -31,11 +31,6 @@ inline constexpr double kEliminationPerCube = 0.36;  ///< Of the number of colum
 inline constexpr std::size_t kSetupColumns = 30;     ///< Setting up the rows is worth so many more.
 }  // namespace work
 
-/// -ln(reliability), which keeps its digits at both ends.
-inline double hazard_of(Probability p) {
-  return p.fails < 0.5 ? -std::log1p(-p.fails) : -std::log(p.works);
-}
-
 /// Between an unreliability and ln(-ln R), the scale of the Lagrangian bound.
 inline double log_hazard_of(double fails) { return std::log(-std::log1p(-fails)); }
 inline double unreliability_of(double log_hazard) { return -std::expm1(-std::exp(log_hazard)); }

@@ -48,6 +48,7 @@ class Question {
       : problem_(problem), tracker_(tracker), aside_(std::move(aside)) {
     const Goal goal = aside_ ? Goal::most_reliable() : problem.goal();
     minimizes_ = !goal.maximizes();
+    failure_cost_ = goal.failure_cost;
     max_failure_ = goal.allowed_unreliability() * (1 + kTolerance / 2);
     if (minimizes_) resources_.push_back(goal.minimize);
     for (std::size_t r = 0; r < problem.resource_count(); ++r) {
@@ -71,6 +72,16 @@ class Question {
   }
   [[nodiscard]] const std::vector<double>& limits() const { return limits_; }
   [[nodiscard]] double max_failure() const { return max_failure_; }
+
+  /// With a failure cost the question has one more limit, on the first resource plus that cost
+  /// times the unreliability.
+  [[nodiscard]] double failure_cost() const { return failure_cost_; }
+  [[nodiscard]] double max_total() const { return max_total_; }
+
+  /// The most of the first resource that a design this unreliable may use.
+  [[nodiscard]] double budget_at(double failure) const {
+    return std::min(limits_[0], max_total_ - failure_cost_ * failure);
+  }
 
   /// Of the first resource.
   [[nodiscard]] double grain() const { return grain_; }
@@ -98,7 +109,11 @@ class Question {
   bool tighten(double loss) {
     if (loss >= best_loss_) return false;
     best_loss_ = loss;
-    if (minimizes_) {
+    if (failure_cost_ > 0) {
+      max_total_ = best_loss_ == 0 ? -1 : best_loss_ * (1 - kTolerance);
+      limits_[0] = std::min(limits_[0], max_total_);
+      max_failure_ = std::min(max_failure_, max_total_ / failure_cost_);
+    } else if (minimizes_) {
       const double step = std::max(grain_, 2 * kTolerance * best_loss_);
       limits_[0] = best_loss_ == 0 ? -1 : best_loss_ - step + kTolerance * best_loss_;
     } else {
@@ -120,7 +135,7 @@ class Question {
   void raise_bound(double loss) {
     if (aside_) return;
     loss *= 1 - 10 * kTolerance;
-    if (minimizes_ && grain_ > 0) {
+    if (minimizes_ && grain_ > 0 && failure_cost_ == 0) {
       // Scaled to whole numbers first, so that three steps of 0.1 come out as 0.3.
       loss = std::ceil(loss / grain_) * std::round(grain_ * 1e9) / 1e9;
     }
@@ -135,6 +150,8 @@ class Question {
   std::vector<std::size_t> resources_;
   std::vector<double> limits_;
   double max_failure_ = 1;
+  double failure_cost_ = 0;
+  double max_total_ = kInfinity;
   double grain_ = 0;
   double best_loss_ = kInfinity;
   Probability best_chance_;

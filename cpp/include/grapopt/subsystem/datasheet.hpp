@@ -1,0 +1,113 @@
+// A part as its datasheet describes it, and the chance of working that follows.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "grapopt/subsystem/distributions.hpp"
+
+namespace grapopt {
+
+/// The time to a part's failure.
+struct Lifetime {
+  enum class Family : std::uint8_t { weibull, gamma };
+
+  Family family = Family::gamma;
+  double shape = 1;  ///< With a shape of 1, either family is the exponential.
+  double rate = 0;   ///< 1 over the scale.
+
+  static Lifetime exponential(double failure_rate) { return {Family::gamma, 1, failure_rate}; }
+  static Lifetime weibull(double shape, double scale) {
+    return {Family::weibull, shape, 1 / scale};
+  }
+  static Lifetime gamma(double shape, double scale) { return {Family::gamma, shape, 1 / scale}; }
+
+  [[nodiscard]] bool is_exponential() const { return shape == 1; }
+
+  /// The time in units of the scale. An infinite rate is a part that fails at any time after 0.
+  [[nodiscard]] double age(double time) const { return time > 0 ? rate * time : 0; }
+
+  [[nodiscard]] Probability survival(double time) const {
+    return family == Family::gamma ? detail::gamma_survival(shape, age(time))
+                                   : detail::of_hazard(std::pow(age(time), shape));
+  }
+
+  /// 1 over the mean life.
+  [[nodiscard]] double failure_rate() const {
+    return rate / (family == Family::gamma ? shape : std::tgamma(1 + 1 / shape));
+  }
+
+  void validate() const {
+    detail::require_between("a lifetime's shape", shape, 0.01, 1e6);
+    detail::require_between("a failure rate, or 1 over a lifetime's scale,", rate, 0, kInfinity);
+  }
+};
+
+/// What "works" means: for a whole mission, or at a random moment of a long life with repair.
+struct Mission {
+  std::optional<double> time = std::nullopt;
+  bool repairable = false;  ///< Parts without a repair time still take `time`.
+
+  static Mission lasting(double time) { return {time, false}; }
+  static Mission steady_state() { return {std::nullopt, true}; }
+};
+
+/// Times are in any one unit.
+struct Datasheet {
+  std::optional<Probability> chance = std::nullopt;  ///< As given; it wins over the next two.
+  std::optional<Lifetime> life = std::nullopt;
+  std::optional<double> repair_time = std::nullopt;  ///< Its mean.
+  double start = 1;                                  ///< The chance of starting when called.
+  double capacity = 1;                               ///< Counts only against a `demand`.
+  std::size_t installed = 0;  ///< Parts already owned. They use no resources, and are in no point.
+
+  static Datasheet of(Probability chance) { return {chance}; }
+  static Datasheet of(Lifetime life) { return {std::nullopt, life}; }
+  static Datasheet repaired(double mtbf, double mttr) {
+    return {std::nullopt, Lifetime::exponential(1 / mtbf), mttr};
+  }
+
+  /// Null unless the lifetime decides the chance of working.
+  [[nodiscard]] const Lifetime* lifetime() const { return !chance && life ? &*life : nullptr; }
+
+  /// How often the part fails while it runs, if it is repaired.
+  [[nodiscard]] std::optional<double> repaired_rate(const Mission& mission) const {
+    if (!mission.repairable || !repair_time || lifetime() == nullptr) return std::nullopt;
+    return lifetime()->failure_rate();
+  }
+
+  /// The mean time in repair for each unit of time that it runs.
+  [[nodiscard]] double repair_load() const {
+    return life && repair_time > 0.0 ? life->failure_rate() * repair_time.value_or(0) : 0;
+  }
+
+  /// Of one part that runs.
+  [[nodiscard]] Probability works(const Mission& mission) const {
+    detail::require_between("start", start, 0, 1);
+    const Probability running = once_started(mission);
+    return start == 1 ? running : in_series(Probability::of_working(start), running);
+  }
+
+ private:
+  [[nodiscard]] Probability once_started(const Mission& mission) const {
+    if (chance) {
+      detail::require(detail::is_valid(*chance), "reliability ", chance->works,
+                      " and unreliability ", chance->fails, " must lie in [0, 1] and sum to 1");
+      return *chance;
+    }
+    if (!life) throw InputError("a part needs a chance of working or a lifetime");
+    life->validate();
+    if (repair_time) detail::require_at_least("a repair time", *repair_time, 0);
+    if (repaired_rate(mission)) {
+      const double load = repair_load();
+      return load == kInfinity ? Probability{} : Probability{1 / (1 + load), load / (1 + load)};
+    }
+    if (!mission.time) throw InputError("a part that is not repaired needs a mission time");
+    detail::require_at_least("mission_time", *mission.time, 0);
+    return life->survival(*mission.time);
+  }
+};
+
+}  // namespace grapopt
