@@ -5,10 +5,12 @@ import random
 import networkx as nx
 import pytest
 
+from grapopt import Network, evaluate
 from grapopt._read.formats import read_graph
-from grapopt._read.graphs import links_of_graph, node_reliabilities
+from grapopt._read.graphs import links_of_graph, node_attributes
 from grapopt._read.sources import read_links
 from grapopt.errors import InputError
+from random_systems import components_of, random_structure
 
 
 def links(source):
@@ -98,11 +100,10 @@ def test_edge_lists(save, text, expected):
         ("net.graphml", "<graphml", "not valid GraphML"),
         ("net.graphml", graphml("</graph><graph>"), "found 2"),
         ("net.graphml", graphml('<edge source="a"/>'), "lacks"),
-        (
-            "net.graphml",
-            graphml('<node id="a"><graph><edge source="b" target="c"/></graph></node>'),
-            "nested",
-        ),
+        ("net.graphml", graphml('<node id="a"><graph><hyperedge/></graph></node>'), "hyperedges"),
+        ("net.graphml", graphml('<node id="a"><locator/></node>'), "locator"),
+        ("net.graphml", graphml("", direction="both"), "edgedefault"),
+        ("net.graphml", graphml('<node id="a"><data key="k"/></node>'), "no <key> declares"),
     ],
     ids=lambda value: value[:20],
 )
@@ -136,7 +137,7 @@ def test_files_written_by_networkx(tmp_path, kind, name, write):
     ]
     loaded = read_graph(tmp_path / name)
     assert loaded.is_directed() == graph.is_directed()
-    assert node_reliabilities(loaded) == {"Zürich": 0.75}
+    assert node_attributes(loaded) == {"Zürich": {"reliability": 0.75}}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -191,3 +192,75 @@ def test_networkx_graphs():
     ]:
         with pytest.raises(InputError, match=message):
             links_of_graph(graph)
+
+
+def edge(ends, more="", data=""):
+    return f'<edge source="{ends[0]}" target="{ends[1]}" {more}>{data}</edge>'
+
+
+@pytest.mark.parametrize("kind", ["", 'yfiles.foldertype="group"', 'yfiles.foldertype="folder"'])
+def test_nested_graphs_have_their_own_direction_and_data(save, kind):
+    keys = '<key id="r" for="node" attr.name="reliability"><default>0.9</default></key>'
+    inner = f'<node id="h"><graph><node id="b"/>{edge("ba")}</graph></node>'
+    inner += '<node id="a"><data key="r">0.5</data></node>'
+    body = (
+        f'<node id="s"/><node id="g" {kind}><graph edgedefault="undirected">{inner}</graph></node>'
+    )
+    file = save("net.graphml", graphml(body + edge("sa"), keys, "directed"))
+    assert links(file) == [("b", "a", False), ("s", "a", True)]
+    result = evaluate(Network(file, "s", "b", fails="nodes"))
+    assert (result.reliability, result.notes) == (pytest.approx(0.9 * 0.5 * 0.9), [])
+
+
+@pytest.mark.parametrize("name", ["directed", "Directed"])
+def test_an_explicit_direction_comes_before_a_default(save, name):
+    keys = f'<key id="d" attr.name="{name}" attr.type="boolean"><default>true</default></key>'
+    body = edge("ab") + edge("bc", 'directed="false"') + edge("cd", data='<data key="d">0</data>')
+    assert [row[2] for row in links(save("n.graphml", graphml(body, keys)))] == [True, False, False]
+
+
+def test_keys_without_a_name_or_a_default(save):
+    keys = '<key id="reliability" for="edge"/><key id="w"/>'
+    keys += '<key id="k" attr.name="km" attr.type="int"><default> </default></key>'
+    data = '<data key="reliability">0.5</data><data key="w">x</data><data key="k">n/a</data>'
+    text = graphml(edge("ab", data=data), keys)
+    assert links(save("net.graphml", text)) == [("a", "b", False, 0.5)]
+
+
+def test_an_undeclared_node_is_noted(save):
+    body = '<node id="s"/><node id="t"/>' + edge("st") + edge("sx") + edge("xt")
+    (note,) = Network(save("net.graphml", graphml(body)), "s", "t")._notes
+    assert note.startswith("net.graphml: a link ends at 'x'")
+
+
+def test_terminals_by_label_or_id(tmp_path):
+    graph = nx.path_graph(5)
+    nx.set_node_attributes(graph, dict(enumerate(["Oslo", "None", "None", "0", "Rome"])), "label")
+    nx.write_graphml_xml(graph, tmp_path / "net.graphml")
+    for source in (graph, tmp_path / "net.graphml"):
+        system = Network(source, "Oslo", "Rome")
+        assert (system.source, system.sink, system._notes) == ("0", "4", ())
+        assert "label of node '3'" in Network(source, 0, 4)._notes[0]
+        for label, message in [("None", "2 nodes have the label"), ("Olso", "mean 'Oslo'")]:
+            with pytest.raises(InputError, match=message):
+                Network(source, label, "Rome")
+    nx.write_gml(nx.Graph([("Oslo", "Rome")]), tmp_path / "net.gml")
+    assert Network(tmp_path / "net.gml", 0, "Rome").source == "Oslo"
+
+
+@pytest.mark.parametrize("form", ["links", "nodes", "both"])
+def test_to_networkx_reads_back(tmp_path, form):
+    rng = random.Random(form)
+    for _ in range(25):
+        structure = random_structure(rng, form, 8)
+        names = components_of(structure)
+        structure["reliability"] = {name: rng.random() for name in names[::2]}
+        structure["unreliability"] = {name: rng.random() for name in names[1::2]}
+        structure["lifetime"] = {names[-1]: {"distribution": "exponential", "rate": 0.5}}
+        system = Network(**structure)
+        graph = system.to_networkx()
+        nx.write_graphml_xml(graph, tmp_path / "net.graphml")
+        for source in (graph, tmp_path / "net.graphml"):
+            again = Network(source, **graph.graph)
+            assert (again._chances, again._lifetimes) == (system._chances, system._lifetimes)
+            assert evaluate(again).reliability == pytest.approx(evaluate(system).reliability)

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -215,3 +216,71 @@ def test_missing_and_ambiguous_lifetimes():
         mean_time_to_failure(bridge(lifetime={"first": exponential(1)}))
     with pytest.raises(InputError, match="both a type and a component"):
         grapopt.Series([1, 2], types={1: [1, 2]}, lifetime={1: exponential(1)})
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        {"reliability": {"s": 1, "t": "100%"}},
+        {"unreliability": {"end": 0}, "types": {"end": ["s", "t"]}},
+        {"unreliability": {"s": 0, "t": 0}, "reliability": 0.9},
+    ],
+)
+def test_one_lifetime_for_all_spares_a_reliability_by_name(own):
+    links = [("s", "a"), ("s", "b"), ("a", "t"), ("b", "t")]
+    system = grapopt.Network(links, "s", "t", fails="nodes", lifetime=exponential(1 / 900), **own)
+    for each in (system, grapopt.from_dict({"system": system.to_dict()})):
+        assert mean_time_to_failure(each) == pytest.approx(1350)
+
+
+def test_lifetimes_by_name_stay_so_in_a_file():
+    lifetime = dict.fromkeys("ab", exponential(1))
+    system = grapopt.Series(["a", "b"], reliability={"a": 0.5}, lifetime=lifetime)
+    assert mean_time_to_failure(grapopt.from_dict({"system": system.to_dict()})) == pytest.approx(
+        0.5
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "mean"),
+    [
+        ({"distribution": "weibull", "shape": 2, "scale": 10, key: 500}, 500 + 5 * math.pi**0.5)
+        for key in ("location", "loc", "gamma", "threshold")
+    ]
+    + [
+        ({"distribution": name, "mu": 6, "sigma": 0.5}, math.exp(6.125))
+        for name in ("lognormal", "Log-normal", "lognorm")
+    ],
+)
+def test_shifted_weibull_and_lognormal(table, mean):
+    system = grapopt.Series(["a"], lifetime=table)
+    for each in (system, grapopt.from_dict({"system": system.to_dict()})):
+        assert mean_time_to_failure(each) == pytest.approx(mean, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("methods", "mean"),
+    [
+        ({"sf": lambda t: np.exp(-t / 3e7)}, 3e7),
+        ({"sf": lambda t: math.exp(-((t / 10) ** 4))}, 10 * math.gamma(1.25)),
+        ({"sf": lambda t: 1 if t < 3 else 0.25 if t < 7 else 0}, 4),
+        ({"ccdf": lambda t: (1 + t) ** -3.0}, 0.5),
+        ({"sf": lambda t: 0.5 + 0.5 * np.exp(-t)}, math.inf),
+    ],
+)
+def test_any_object_with_a_survival_function(methods, mean):
+    system = grapopt.Series(["a"], lifetime=SimpleNamespace(**methods))
+    assert mean_time_to_failure(system) == pytest.approx(mean, rel=1e-8)
+
+
+@pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="needs a newer scipy")
+def test_the_newer_distributions_of_scipy():
+    for law in (stats.Normal(mu=900, sigma=2), stats.exp(stats.Normal(mu=2, sigma=1))):
+        system = grapopt.Series(["a"], lifetime=law)
+        assert mean_time_to_failure(system) == pytest.approx(law.mean(), rel=1e-8)
+
+
+@pytest.mark.parametrize("sf", [lambda t: t / (1 + t), lambda t: 100.0, lambda t, shape: 1])
+def test_an_object_whose_sf_is_no_survival_function(sf):
+    with pytest.raises(grapopt.InputError, match="survival function"):
+        grapopt.Series(["a"], lifetime=SimpleNamespace(sf=sf))

@@ -47,3 +47,27 @@ def test_a_long_system_needs_no_deep_recursion():
     names = [f"c{i}" for i in range(30_000)]
     system = grapopt.Paths([names[::2], names[1::2]])
     assert [len(path) for path in minimal_path_sets(system)] == [15_000, 15_000]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_components_fixed_at_0_or_1_stay_out_of_cut_sets(form):
+    rng = random.Random(form)
+    for _ in range(60):
+        structure = random_structure(rng, form, 8)
+        values = {name: rng.choice([0, 1, 0.9, 0.9, 0.9]) for name in components_of(structure)}
+        free, perfect = ({name for name in values if values[name] == v} for v in (0.9, 1))
+        cuts = {
+            frozenset(free - up) for up in states(list(free)) if not works(structure, up | perfect)
+        }
+        system = grapopt.from_dict({"system": structure | {"reliability": values}})
+        found = minimal_cut_sets(system, limit=len(least(cuts)) or 1)
+        assert sorted(map(sorted, found)) == sorted(map(sorted, least(cuts)))
+
+
+def test_a_component_that_ages_or_is_designed_is_not_fixed():
+    life = {"a": {"distribution": "exponential", "rate": 1}}
+    assert minimal_cut_sets(grapopt.Series(["a", "b"], reliability=1, lifetime=life)) == [("a",)]
+    options = [{"subsystem": "a", "option": "x", "reliability": 0.9, "cost": 1}]
+    goal = {"minimize": "cost", "reliability": 0.5}
+    problem = grapopt.RedundancyProblem(grapopt.Series(["a", "b"], reliability=1), options, goal)
+    assert minimal_cut_sets(problem) == [("a",)]

@@ -17,6 +17,7 @@ from grapopt._cli.app import (
     as_bytes,
     open_input,
     print_json,
+    print_notes,
     protect_inputs,
 )
 from grapopt._common.arguments import choice
@@ -158,6 +159,7 @@ def _finite(value: object) -> object:
 def _open(file: str, design: Path | None, output: Path | None) -> tuple[Any, Any]:
     """The subject and its design, once it is known that the output can be written."""
     subject = open_input(file)
+    print_notes(subject)
     if output is not None:
         protect_inputs(output, file, design)
         check_target(output, "the table", (".csv", ""))

@@ -15,6 +15,7 @@ import grapopt
 from grapopt._common.escape import printable
 from grapopt._common.names import suggestion
 from grapopt._read.formats import is_document_file, read_document
+from grapopt._run.assess import input_notes
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems._base import FAMILIES
 
@@ -126,6 +127,12 @@ def parameters_from(settings: list[str]) -> dict[str, str]:
 
 def as_bytes(mebibytes: int | None) -> int | None:
     return None if mebibytes is None else mebibytes << 20
+
+
+def print_notes(subject: Any) -> None:
+    """For the commands whose output is a table, with no place for notes."""
+    for note in input_notes(subject):
+        complain(f"note: {note}")
 
 
 def print_json(document: object) -> None:

@@ -25,6 +25,7 @@ from grapopt._cli.app import (
     open_input,
     parameters_from,
     print_json,
+    print_notes,
     protect_inputs,
 )
 from grapopt._model.result_files import read_design
@@ -164,6 +165,7 @@ def tradeoff(
     if output is not None:
         protect_inputs(output, file)
         check_target(output, "the table", (".csv", ""))
+    print_notes(problem)
     front = grapopt.tradeoff(
         problem,
         resource=resource,

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from grapopt._common.values import shown
 from grapopt._read.documents import read_json, read_toml
-from grapopt._read.graph_files import read_gml, read_graphml
+from grapopt._read.gml import read_gml
+from grapopt._read.graphml import read_graphml
 from grapopt._read.graphs import LINKS, link_table
 from grapopt._read.tables.delimited import read_delimited
 from grapopt._read.tables.edge_list import read_edge_list, read_text_links
@@ -55,6 +56,10 @@ def is_table_file(path: Path) -> bool:
 
 def is_graph_file(path: Path) -> bool:
     return path.suffix.lower() in GRAPHS
+
+
+def is_links_file(path: Path) -> bool:
+    return is_graph_file(path) or path.suffix.lower() in EDGE_LISTS
 
 
 def read_document(path: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The links and nodes of a networkx graph, as rows."""
 
+import contextlib
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,8 +19,13 @@ if TYPE_CHECKING:
 _Edge = tuple[object, object, object, Mapping[str, Any]]
 
 LINK_ATTRIBUTES = Schema((), ("name", "directed", "reliability", "unreliability", "failure_rate"))
-_NODE_ATTRIBUTES = Schema((), ("reliability",))
+_NODE_ATTRIBUTES = Schema((), ("reliability", "unreliability", "failure_rate"))
 LINKS = Schema(("from", "to"), LINK_ATTRIBUTES.optional, {"source": "from", "target": "to"})
+
+FILE_ID = "grapopt_id"
+"""The attribute of a node from a file that holds its id there."""
+NOTES = "grapopt_notes"
+"""The attribute of a graph from a file that holds what its reader has to say."""
 
 
 class Place(NamedTuple):
@@ -42,7 +48,20 @@ def links_of_graph(graph: "nx.Graph[Any]", where: str = "graph") -> list[dict[st
     if not any("name" in row for row in rows):
         for row, name in zip(rows, _implied_names(edges), strict=False):
             row["name"] = name
-    return rows
+    return _without_twins(rows) if graph.is_directed() else rows
+
+
+def _without_twins(rows: list[dict[str, object]]) -> list[dict[str, object]]:
+    """Two opposite arcs that are alike, named and marked as not directed are one link."""
+    first: dict[str, dict[str, object]] = {}
+    kept = []
+    for row in rows:
+        if not row["directed"] and isinstance(name := row.get("name"), str):
+            if first.pop(name, None) == row | {"from": row["to"], "to": row["from"]}:
+                continue
+            first[name] = row
+        kept.append(row)
+    return kept
 
 
 def link_table(graph: "nx.Graph[Any]", where: str) -> Table:
@@ -57,14 +76,25 @@ def link_table(graph: "nx.Graph[Any]", where: str) -> Table:
     return Table(where, LINKS, header or LINKS.required, records, style)
 
 
-def node_reliabilities(graph: "nx.Graph[Any]", where: str = "graph") -> dict[str, object]:
-    """The `reliability` attribute of each node that has one, not yet checked."""
+def node_attributes(graph: "nx.Graph[Any]", where: str = "graph") -> dict[str, dict[str, object]]:
+    """What each node says of its own failing, not yet checked."""
     names = _node_names(graph, where)
     picked = {
         names[node]: _pick(data, _NODE_ATTRIBUTES, f"{where}, node {names[node]!r}")
         for node, data in graph.nodes(data=True)
     }
-    return {name: values["reliability"] for name, values in picked.items() if values}
+    return {name: values for name, values in picked.items() if values}
+
+
+def node_aliases(graph: "nx.Graph[Any]", *attributes: str) -> dict[str, list[str]]:
+    """The names of the nodes that have each value of these attributes, such as "label"."""
+    aliases: dict[str, dict[str, None]] = {}
+    for node, name in _node_names(graph, "graph").items():
+        for key, value in graph.nodes[node].items():
+            if isinstance(key, str) and key.lower() in attributes:
+                with contextlib.suppress(InputError):
+                    aliases.setdefault(as_name(value, key), {})[name] = None
+    return {alias: list(names) for alias, names in aliases.items()}
 
 
 def _edges(graph: Any) -> list[_Edge]:

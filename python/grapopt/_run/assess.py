@@ -1,10 +1,17 @@
-"""The fields that a `Result` and an `Evaluation` both give about a design."""
+"""The fields that a `Result` and an `Evaluation` both give."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from grapopt import _core
 from grapopt.problems import Problem
+from grapopt.systems import System
+
+
+def input_notes(subject: System | Problem) -> list[str]:
+    """What a user should know about a system, or about a problem and its system."""
+    system = getattr(subject, "system", None)
+    return [*(system._notes if isinstance(system, System) else ()), *subject._notes]
 
 
 def describe(

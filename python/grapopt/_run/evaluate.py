@@ -8,7 +8,7 @@ from grapopt import _core
 from grapopt._common.arguments import choice, mapping, whole
 from grapopt._common.run_options import memory_bytes, run_options, seed_number, thread_count
 from grapopt._common.values import parse_probability
-from grapopt._run.assess import describe
+from grapopt._run.assess import describe, input_notes
 from grapopt._run.progress import logger
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import Problem
@@ -53,7 +53,7 @@ def evaluate(
         options = run_options(seed=seed, threads=threads, memory_limit=memory_limit)
         objective = system._objective(EvaluatorChoice(method, samples))
         point = system._encode(_design_of(design))
-        notes += [*system._notes, *objective.prepare(options)]
+        notes += [*input_notes(system), *objective.prepare(options)]
         assessment = objective.assess(point)
         fields = _score_design(system, objective, point, assessment)
         if method == "monte-carlo":
@@ -64,6 +64,7 @@ def evaluate(
         raise InputError("design: only a problem has designs, and this is a plain system")
     else:
         native, components = as_system(system)._native, system._probabilities()
+        notes += input_notes(system)
         try:
             fields = _exact(native, components, method, memory_bytes(memory_limit))
         except LimitError as error:

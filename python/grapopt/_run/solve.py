@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from grapopt import _core
 from grapopt._common.run_options import run_options
-from grapopt._run.assess import describe
+from grapopt._run.assess import describe, input_notes
 from grapopt._run.progress import Callback, as_progress, logger, watched
 from grapopt.errors import InputError
 from grapopt.methods import Auto, Method
@@ -64,7 +64,7 @@ def solve(
     with watched(options, label, callback, progress):
         solution = chosen._run(problem, objective, options)
     findings = _findings(problem, objective, solution)
-    notes = [*problem._notes, *solution.notes]
+    notes = [*input_notes(problem), *solution.notes]
     if 0 in (findings.get("reliability"), findings.get("best_reliability")):
         notes += problem.system._why_never_up()
     result = Result(

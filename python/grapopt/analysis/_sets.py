@@ -4,6 +4,7 @@ from grapopt import _core
 from grapopt._common.arguments import whole
 from grapopt._common.run_options import memory_bytes
 from grapopt.analysis._subject import Subject
+from grapopt.errors import LimitError
 from grapopt.problems import Problem
 from grapopt.systems import System
 
@@ -38,6 +39,7 @@ def minimal_cut_sets(
     """The least sets of components that bring the system down by failing, the smallest first.
 
     The arguments are those of `minimal_path_sets`. A system that never works has one, empty, set.
+    Components with a fixed reliability of 0 or 1 are taken as failed or working, and are in none.
     """
     return _minimal_sets(Subject(system), True, max_size, limit, memory_limit)
 
@@ -47,6 +49,19 @@ def _minimal_sets(
 ) -> list[tuple[str, ...]]:
     size = None if max_size is None else whole(max_size, "max_size")
     most = whole(limit, "limit", 1)
-    diagram = subject.diagram(memory_limit)
-    sets = _core.minimal_sets(diagram, cuts, size, most, memory_bytes(memory_limit))
-    return [tuple(map(subject.system.components.__getitem__, each)) for each in sets]
+    memory, names = memory_bytes(memory_limit), subject.system.components
+    certain = subject.certain() if cuts else {}
+    failed = {name for name, works in certain.items() if not works}
+    native = subject.system._without(failed) if failed else subject.system._native
+    if native is None:
+        return [()]
+    # The sets with a component that cannot fail are dropped afterwards, so they need room.
+    perfect = {at for at, name in enumerate(names) if certain.get(name)}
+    room = max(most, DEFAULT_LIMIT) if perfect else most
+    sets = _core.minimal_sets(_core.Diagram(native, memory, reduce=True), cuts, size, room, memory)
+    kept = [tuple(map(names.__getitem__, each)) for each in sets if perfect.isdisjoint(each)]
+    if len(kept) > most:
+        raise LimitError(
+            f"there are more than {most} minimal sets; give a max_size, or raise the limit"
+        )
+    return kept

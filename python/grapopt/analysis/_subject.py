@@ -89,6 +89,11 @@ class Subject:
         diagram = _core.Diagram(self.system._native, limit, reduce=True)
         return _core.with_swaps(diagram, self.swaps, limit) if swapped and self.swaps else diagram
 
+    def certain(self) -> dict[str, bool]:
+        """Whether it works, for each component that is fixed at 0 or 1 whatever the design."""
+        designed = () if self._problem is None else self._problem._designed
+        return {name: up for name, up in self.system._certain().items() if name not in designed}
+
     @property
     def mission_time(self) -> float | None:
         return getattr(self._problem, "mission_time", None)
@@ -123,7 +128,8 @@ class Subject:
         if not system._lifetimes:
             raise InputError(
                 "system: no component has a lifetime; give `lifetime`, for all or by name, or a "
-                "`failure_rate` column in the links"
+                "`failure_rate` column in the links. One `lifetime` for all does not age a "
+                "component that has a reliability of its own"
             )
         for name in system.components:
             if name not in system._lifetimes and name not in system._chances:

@@ -61,6 +61,8 @@ class Problem(ABC):
     """The names of the resources that a result totals."""
     _notes: tuple[str, ...] = ()
     """What a user should know about how the input was read."""
+    _designed: frozenset[str] = frozenset()
+    """The components whose reliability a design sets."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
@@ -139,6 +141,7 @@ class Problem(ABC):
                     f"{where}: component {name!r} has no {noun}; add it to the table, or give it "
                     "a fixed reliability in the system"
                 )
+        self._designed = frozenset(designed)
         if replaced := [name for name in self.system._chances if name in designed]:
             self._notes += (
                 f"{len(replaced)} components, such as {replaced[0]!r}, have a reliability in the "

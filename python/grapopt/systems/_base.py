@@ -10,7 +10,7 @@ from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import parse_probability
 from grapopt.errors import InputError
-from grapopt.systems._lifetime import Distribution, is_one_lifetime, read_lifetime
+from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
 
 PerComponent = float | str | Mapping[Any, float | str]
 
@@ -19,7 +19,8 @@ class ComponentData(TypedDict, total=False):
     """The keywords that every form takes.
 
     `types` maps a name to components. Each of the others is one value for all, or a table by type
-    or component. A `lifetime` is a frozen scipy.stats distribution, or a table as in a file.
+    or component. A `lifetime` is an object with an `sf`, or a table as in a file. One for all
+    does not age the components that have a reliability of their own.
     """
 
     reliability: PerComponent | None
@@ -60,8 +61,11 @@ class System(ABC):
         self._chances = dict(chances or {})
         self._lifetimes = dict(lifetimes or {})
         self.types = read_types(data.get("types"), "system.types", self._index)
-        self._read_chances(data)
+        self._remarks: list[str] = []
+        blanket = self._read_chances(data)
         self._read_lifetimes(data.get("lifetime"))
+        if blanket is not None:
+            self._chances = dict.fromkeys(self.components, blanket) | self._chances
 
     def to_dict(self) -> dict[str, Any]:
         """The `[system]` table of a file."""
@@ -78,7 +82,9 @@ class System(ABC):
         if tables:
             first = next(iter(tables.values()))
             shared = all(tables.get(name) == first for name in self.components)
-            document["lifetime"] = first if shared else tables
+            # One lifetime for all would pass over the components with a reliability by name.
+            named = any(isinstance(document.get(c.key), dict) for c in self._chances.values())
+            document["lifetime"] = first if shared and not named else tables
         return document
 
     def __eq__(self, other: object) -> bool:
@@ -93,6 +99,26 @@ class System(ABC):
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_native"}
 
+    @cached_property
+    def _notes(self) -> tuple[str, ...]:
+        """What a user should know: `_remarks` on the input, then doubts about the structure."""
+        return (*self._remarks, *self._doubts())
+
+    def _doubts(self) -> list[str]:
+        """Notes on what looks like a mistake in the structure."""
+        return []
+
+    def _certain(self) -> dict[str, bool]:
+        """Whether it works, for each component that is fixed at 0 or 1 and does not age."""
+        states = {name: chance.native() for name, chance in self._chances.items()}
+        ageless = {name for name, life in self._lifetimes.items() if life == Exponential(0)}
+        return {name: True for name in ageless if name not in states} | {
+            name: state.fails == 0
+            for name, state in states.items()
+            if state.fails == 0 or state.works == 0
+            if name in ageless or name not in self._lifetimes
+        }
+
     def _why_never_up(self) -> list[str]:
         """A note for a result with no reliability at all, if the structure itself is the cause."""
         return []
@@ -103,6 +129,10 @@ class System(ABC):
 
     @abstractmethod
     def _compile(self) -> _core.System: ...
+
+    @abstractmethod
+    def _without(self, failed: Collection[str]) -> _core.System | None:
+        """The structure once these components have failed. May be None if it cannot work then."""
 
     @cached_property
     def _native(self) -> _core.System:
@@ -149,7 +179,8 @@ class System(ABC):
             for member in self.types[name]:
                 held.setdefault(member, value)
 
-    def _read_chances(self, data: Mapping[str, Any]) -> None:
+    def _read_chances(self, data: Mapping[str, Any]) -> Chance | None:
+        """Records the values by type or component, and returns the one for all."""
         default: Chance | None = None
         entries = []
         where = ""
@@ -165,8 +196,7 @@ class System(ABC):
                     raise InputError("system: give `reliability` or `unreliability`, not both")
                 default = Chance(key, parse_probability(given, f"system.{key}"))
         self._assign(entries, where, self._chances)
-        if default is not None:
-            self._chances = dict.fromkeys(self.components, default) | self._chances
+        return default
 
     def _read_lifetimes(self, given: object) -> None:
         where = "system.lifetime"
@@ -174,7 +204,12 @@ class System(ABC):
             return
         if is_one_lifetime(given):
             default = read_lifetime(given, where)
-            self._lifetimes = dict.fromkeys(self.components, default) | self._lifetimes
+            ageing = [name for name in self.components if name not in self._chances]
+            self._lifetimes = dict.fromkeys(ageing, default) | self._lifetimes
+            if not ageing:
+                self._remarks.append(
+                    f"{where} applies to no component, since each has a reliability of its own."
+                )
             return
         entries = self._entries(given, where).items()
         lifetimes = [(name, read_lifetime(value, f"{where}.{name}")) for name, value in entries]

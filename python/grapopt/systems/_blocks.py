@@ -1,7 +1,7 @@
 """The forms that come down to gates: series, path sets and block diagrams."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Unpack
 
 from grapopt import _core
@@ -10,6 +10,7 @@ from grapopt._common.names import Name, as_name
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._block_syntax import Block, check_depth, k_out_of_n, read_blocks
+from grapopt.systems._checks import block_notes
 
 
 class Blocks(System):
@@ -17,6 +18,8 @@ class Blocks(System):
 
     `blocks` is a `Block`, its text such as "series(a, parallel(b, c))", or nested tables.
     """
+
+    _where = "system.blocks"
 
     def __init__(
         self, blocks: Block | str | Mapping[str, Any], **data: Unpack[ComponentData]
@@ -42,18 +45,33 @@ class Blocks(System):
     def _structure(self) -> dict[str, Any]:
         return {"blocks": self.blocks.to_dict()}
 
+    def _doubts(self) -> list[str]:
+        return block_notes(self._inner_first, self.components, self._native, self._where)
+
     def _compile(self) -> _core.System:
-        count = len(self.components)
-        gate = {id(block): count + number for number, block in enumerate(self._inner_first)}
-        gates = [
-            (block.k, [self._index[p] if isinstance(p, str) else gate[id(p)] for p in block.parts])
-            for block in self._inner_first
-        ]
-        return _core.System.blocks(count, gates)
+        return _core.System.blocks(len(self.components), self._gates(()))
+
+    def _without(self, failed: Collection[str]) -> _core.System | None:
+        gates = self._gates(failed)
+        return _core.System.blocks(len(self.components), gates) if gates else None
+
+    def _gates(self, failed: Collection[str]) -> list[tuple[int, list[int]]]:
+        """Those that can still work, the outermost last; none if that one cannot."""
+        number: dict[str | int, int] = {n: i for n, i in self._index.items() if n not in failed}
+        gates: list[tuple[int, list[int]]] = []
+        for block in self._inner_first:
+            keys = (part if isinstance(part, str) else id(part) for part in block.parts)
+            inputs = [number[key] for key in keys if key in number]
+            if len(inputs) >= block.k:
+                number[id(block)] = len(self.components) + len(gates)
+                gates.append((block.k, inputs))
+        return gates if id(self.blocks) in number else []
 
 
 class Series(Blocks):
     """Works while every component does."""
+
+    _where = "system.series"
 
     def __init__(self, series: Iterable[Name], **data: Unpack[ComponentData]) -> None:
         names = _names(series, "system.series")
@@ -65,6 +83,8 @@ class Series(Blocks):
 
 class Paths(Blocks):
     """Works while every component of some path does. The paths need not be minimal."""
+
+    _where = "system.paths"
 
     def __init__(self, paths: Iterable[Iterable[Name]], **data: Unpack[ComponentData]) -> None:
         self.paths = tuple(

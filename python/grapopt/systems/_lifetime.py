@@ -1,6 +1,7 @@
-"""Lifetime distributions: frozen ones from scipy.stats, and the tables of a file."""
+"""Lifetime distributions: objects with a survival function, and the tables of a file."""
 
 import math
+import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     Floats = NDArray[np.float64]
+
+# What scipy's two generations of distributions and SurPyval call each side.
+_SURVIVAL = ("sf", "ccdf")
+_FAILURE = ("cdf", "ff")
+_WEIBULL_KEYS = {"beta": "shape", "eta": "scale"} | dict.fromkeys(
+    ["loc", "gamma", "threshold"], "location"
+)
 
 
 class Lifetime(ABC):
@@ -53,35 +61,86 @@ class Exponential(Lifetime):
 class Weibull(Lifetime):
     shape: float
     scale: float
+    location: float = 0.0
 
     def chances(self, times: "Floats") -> "tuple[Floats, Floats]":
-        return Exponential(1).chances((times / self.scale) ** self.shape)
+        ages = (times - self.location).clip(0)
+        return Exponential(1).chances((ages / self.scale) ** self.shape)
 
     def landmarks(self, levels: "Floats") -> "Floats":
-        return self.scale * _exposures(levels) ** (1 / self.shape)
+        import numpy as np
+
+        ages = self.scale * _exposures(levels) ** (1 / self.shape)
+        return np.append(self.location + ages, self.location)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"distribution": "weibull", "shape": self.shape, "scale": self.scale}
+        table = {"distribution": "weibull", "shape": self.shape, "scale": self.scale}
+        return table | ({"location": self.location} if self.location else {})
 
 
-@dataclass(frozen=True)
-class Frozen(Lifetime):
-    """Any frozen distribution of scipy.stats."""
+@dataclass(frozen=True, eq=False)
+class Survival(Lifetime):
+    """Any object with a survival function."""
 
     law: Any
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Survival) and self.law is other.law
+
+    def __hash__(self) -> int:
+        return id(self.law)
+
+    @property
+    def name(self) -> str:
+        return str(getattr(getattr(self.law, "dist", None), "name", type(self.law).__name__))
 
     def chances(self, times: "Floats") -> "tuple[Floats, Floats]":
         import numpy as np
 
-        with warnings.catch_warnings(action="ignore"):
-            works, fails = self.law.sf(times), self.law.cdf(times)
-        # Far in a tail, some laws overflow on one side only.
-        works = np.clip(np.where(np.isnan(works), 1 - fails, works), 0, 1)
-        fails = np.clip(np.where(np.abs(works + fails - 1) < 1e-10, fails, 1 - works), 0, 1)
+        works, fails = self.sides(times)
         if np.isnan(works).any():
             time = times[np.isnan(works)][0]
-            raise InputError(f"lifetime: {self.law.dist.name} has no value at time {time:g}")
-        return works, fails
+            raise InputError(f"lifetime: {self.name} has no value at time {time:g}")
+        return np.clip(works, 0, 1), np.clip(fails, 0, 1)
+
+    def sides(self, times: "Floats") -> "tuple[Floats, Floats]":
+        """The chances as the object gives them, NaN where it has none."""
+        import numpy as np
+
+        works = _values(_method(self.law, _SURVIVAL), times)
+        failure = _method(self.law, _FAILURE)
+        fails = _values(failure, times) if failure else 1 - works
+        # Far in a tail, some laws overflow on one side only.
+        works = np.where(np.isnan(works), 1 - fails, works)
+        # SurPyval's models have no value before their offset.
+        if isinstance(offset := getattr(self.law, "gamma", None), float):
+            works = np.where(np.isnan(works) & (times <= offset), 1.0, works)
+        return works, np.where(np.abs(works + fails - 1) < 1e-10, fails, 1 - works)
+
+    def landmarks(self, levels: "Floats") -> "Floats":
+        """By bisection, within the decade in which each level is passed."""
+        import numpy as np
+
+        decades = np.logspace(-30, 100, 131, dtype=np.float64)
+        works = self.sides(decades)[0]
+        decades, works = decades[~np.isnan(works)], works[~np.isnan(works)]
+        if len(works) < 2:
+            return levels[:0]
+        targets = works[-1] + (works[0] - works[-1]) * np.concatenate([levels, 1 - levels])
+        after = np.argmax(works <= targets[:, None], axis=1).clip(1)
+        early, late = decades[after - 1], decades[after]
+        for _ in range(56):
+            middle = (early + late) / 2
+            alive = self.sides(middle)[0] > targets
+            early, late = np.where(alive, middle, early), np.where(alive, late, middle)
+        return np.unique(late)
+
+    def to_dict(self) -> dict[str, Any]:
+        raise InputError("system.lifetime: a file cannot hold a distribution of your own")
+
+
+class Frozen(Survival):
+    """A frozen distribution of scipy.stats, which knows its quantiles and has a name in files."""
 
     def landmarks(self, levels: "Floats") -> "Floats":
         import numpy as np
@@ -99,12 +158,12 @@ class Frozen(Lifetime):
         family = self.law.dist
         kind = type(family)
         if kind is not type(vars(stats).get(family.name)):
-            raise InputError("system.lifetime: a file cannot hold a distribution of your own")
+            return super().to_dict()
         values = dict(zip(_parameters(family), self.law.args, strict=False)) | self.law.kwds
         return {"distribution": family.name} | {key: float(value) for key, value in values.items()}
 
 
-Distribution = Exponential | Weibull | Frozen
+Distribution = Exponential | Weibull | Survival
 
 
 def is_one_lifetime(value: object) -> bool:
@@ -112,18 +171,22 @@ def is_one_lifetime(value: object) -> bool:
     if not isinstance(value, Mapping) or isinstance(value.get("distribution"), str):
         return True
     # Parameters alone are one lifetime that lacks its `distribution`.
-    return any(isinstance(value.get(key), int | float) for key in ("rate", "mean", "scale"))
+    return any(isinstance(value.get(key), int | float) for key in ("rate", "mean", "scale", "mu"))
 
 
 def read_lifetime(value: object, where: str) -> Distribution:
-    """From a frozen distribution, or a table with the key `distribution`."""
+    """From an object with a survival function, or a table with the key `distribution`."""
     if isinstance(value, Mapping):
         return _from_table(dict(value), where)
-    if not all(hasattr(value, name) for name in ("dist", "sf", "cdf", "ppf", "isf")):
+    # A class, or a family of scipy.stats, has an `sf` but no parameters yet.
+    if not _method(value, _SURVIVAL) or isinstance(value, type) or hasattr(value, "freeze"):
         raise InputError(
-            f"{where}: expected a frozen scipy.stats distribution such as expon(scale=100), or a "
-            f'table such as {{distribution = "exponential", rate = 0.01}}, got {value!r:.60}'
+            f"{where}: expected a frozen scipy.stats distribution such as expon(scale=100), "
+            "another object with a method `sf`, or a table such as "
+            f'{{distribution = "exponential", rate = 0.01}}, got {value!r:.60}'
         )
+    if not all(hasattr(value, name) for name in ("dist", "sf", "cdf", "ppf", "isf", "support")):
+        return _checked(Survival(value), where)
     law: Any = value
     with warnings.catch_warnings(action="ignore"):
         at_start = law.sf(0.0)
@@ -134,6 +197,46 @@ def read_lifetime(value: object, where: str) -> Distribution:
     return Frozen(law)
 
 
+def _checked(lifetime: Survival, where: str) -> Survival:
+    import numpy as np
+
+    try:
+        works = lifetime.sides(np.logspace(-3, 9, 13, dtype=np.float64))[0]
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"{where}: the survival function of {lifetime.name} must take a time and return one "
+            f"probability: {error}"
+        ) from error
+    works = works[~np.isnan(works)]
+    if not len(works) or (np.diff([1, *works, 0]) > 1e-9).any():
+        raise InputError(
+            f"{where}: the survival function of {lifetime.name} must lie between 0 and 1 and "
+            "never rise; check its parameters"
+        )
+    return lifetime
+
+
+def _method(law: object, names: tuple[str, ...]) -> Any:
+    return next(filter(callable, (getattr(law, name, None) for name in names)), None)
+
+
+def _values(function: Any, times: "Floats") -> "Floats":
+    """For all times at once, or one by one if the function takes no array."""
+    import numpy as np
+
+    def at(time: float) -> float:
+        try:
+            return float(np.asarray(function(time), dtype=float).item())
+        except ArithmeticError:
+            return math.nan
+
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            return np.asarray(function(times), dtype=float).reshape(times.shape)
+        except (TypeError, ValueError):
+            return np.array([at(time) for time in times.tolist()])
+
+
 def _from_table(keys: dict[str, Any], where: str) -> Distribution:
     def positive(key: str) -> float:
         return parse_number(keys[key], f"{where}.{key}", positive=True)
@@ -142,8 +245,22 @@ def _from_table(keys: dict[str, Any], where: str) -> Distribution:
         raise InputError(f"{where}: the key 'distribution' is missing")
     name = str(keys.pop("distribution")).casefold()
     if name == "weibull":
-        check_keys(keys, where, ("shape", "scale"), required=("shape", "scale"))
-        return Weibull(positive("shape"), positive("scale"))
+        for alias, key in _WEIBULL_KEYS.items():
+            if alias in keys and key not in keys:
+                keys[key] = keys.pop(alias)
+        check_keys(keys, where, ("shape", "scale", "location"), required=("shape", "scale"))
+        location = parse_number(keys.get("location", 0), f"{where}.location")
+        return Weibull(positive("shape"), positive("scale"), location)
+    if re.fullmatch("log[-_ ]?normal", name) or (
+        name == "lognorm" and keys.keys() & {"mu", "sigma"}
+    ):
+        check_keys(keys, where, ("mu", "sigma"), required=("mu", "sigma"))
+        if abs(mu := parse_number(keys["mu"], f"{where}.mu")) > 100:
+            raise InputError(
+                f"{where}.mu: this is the mean of the lifetime's natural logarithm, got {mu:g}"
+                + (f"; for a median life of {mu:g} write {math.log(mu):.6g}" if mu > 0 else "")
+            )
+        return _from_scipy("lognorm", {"s": positive("sigma"), "scale": math.exp(mu)}, where)
     if name != "exponential":
         return _from_scipy(name, keys, where)
     check_keys(keys, where, ("rate", "mean"))
@@ -163,8 +280,8 @@ def _from_scipy(name: str, keys: dict[str, Any], where: str) -> Distribution:
         if isinstance(family, stats.rv_continuous | stats.rv_discrete)
     }
     if name not in families:
-        known = suggestion(name, ["exponential", "weibull", *families])
-        hint = known or "; expected 'exponential', 'weibull' or a name from scipy.stats"
+        known = suggestion(name, ["exponential", "weibull", "lognormal", *families])
+        hint = known or "; expected 'exponential', 'weibull', 'lognormal' or a scipy.stats name"
         raise InputError(f"{where}.distribution: unknown value {name!r:.60}{hint}")
     parameters = _parameters(families[name])
     check_keys(keys, where, parameters, [key for key in parameters if key not in ("loc", "scale")])

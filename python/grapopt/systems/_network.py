@@ -1,7 +1,7 @@
 """Two-terminal networks."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
@@ -9,14 +9,23 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
-from grapopt._common.values import parse_probability
+from grapopt._common.values import parse_number, parse_probability
 from grapopt._read import Row, TableSource
 from grapopt._read.formats import is_graph_file, read_graph
-from grapopt._read.graphs import links_of_graph, node_reliabilities
+from grapopt._read.graphs import (
+    FILE_ID,
+    NOTES,
+    link_table,
+    links_of_graph,
+    node_aliases,
+    node_attributes,
+)
 from grapopt._read.sources import read_links
 from grapopt.errors import InputError
 from grapopt.systems._base import Chance, ComponentData, System
+from grapopt.systems._checks import network_notes
 from grapopt.systems._lifetime import Exponential
+from grapopt.systems._routes import Arc
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,7 +65,6 @@ class Network(System):
         if not isinstance(directed, bool):
             raise InputError(f"system.directed: expected true or false, got {directed!r:.60}")
         known = [as_name(node, "system.nodes") for node in listed(nodes, "system.nodes")]
-        chances: dict[str, Chance] = {}
         graph, where = _graph_in(links)
         if graph is None:
             rows = list(read_links(links))  # type: ignore[arg-type]
@@ -67,38 +75,78 @@ class Network(System):
                 )
             known += map(_node_name, graph)
             source, sink = (_node_name(n) if n in graph else n for n in (source, sink))
-            rows = list(read_links(links if where != "graph" else links_of_graph(graph)))  # type: ignore[arg-type]
-            chances = self._node_chances(graph, where)
+            in_memory = where == "graph"
+            rows = list(
+                read_links(links_of_graph(graph)) if in_memory else link_table(graph, where)
+            )
         self.links = _name_links(rows, directed)
+        self._places = [row.where for row in rows]
         ends = (end for link in self.links for end in (link.tail, link.head))
         self.nodes = tuple(dict.fromkeys([*ends, *known]))
-        self.source = self._terminal(source, "source")
-        self.sink = self._terminal(sink, "sink")
+        remarks = [] if graph is None else list(graph.graph.get(NOTES, ()))
+        self.source = self._terminal(source, "source", graph, remarks)
+        self.sink = self._terminal(sink, "sink", graph, remarks)
         if self.source == self.sink:
             raise InputError(f"system: source and sink are both {self.source!r}")
+        chances, lifetimes = ({}, {}) if graph is None else self._node_data(graph, where, remarks)
         chances |= self._link_chances(rows)
-        super().__init__(self._components(), data, chances, self._link_lifetimes(rows))
+        super().__init__(self._components(), data, chances, lifetimes | self._link_lifetimes(rows))
+        self._remarks += remarks
 
     def to_networkx(self) -> "nx.MultiGraph[str]":
-        """A multigraph keyed by link name. If any link is directed, the rest become two arcs."""
+        """A multigraph keyed by link name. If any link is directed, the rest become two arcs.
+
+        It keeps reliabilities and failure rates, and `Network(graph, **graph.graph)` reads it back.
+        """
         import networkx as nx
 
         mixed = any(link.directed for link in self.links)
         graph: nx.MultiGraph[str] = nx.MultiDiGraph() if mixed else nx.MultiGraph()
-        graph.add_nodes_from(self.nodes)
+        graph.graph.update(source=self.source, sink=self.sink, fails=self.fails)
+        for node in self.nodes:
+            graph.add_node(node, **({} if self.fails == "links" else self._attributes(node)))
         for link in self.links:
-            graph.add_edge(link.tail, link.head, key=link.name, name=link.name)
+            data = {} if self.fails == "nodes" else self._attributes(link.name)
             if mixed and not link.directed:
-                graph.add_edge(link.head, link.tail, key=link.name, name=link.name)
+                data["directed"] = False
+                graph.add_edge(link.head, link.tail, key=link.name, name=link.name, **data)
+            graph.add_edge(link.tail, link.head, key=link.name, name=link.name, **data)
         return graph
 
-    def _terminal(self, value: object, role: str) -> str:
-        name = as_name(value, f"system.{role}")
-        if name not in self.nodes:
+    def _attributes(self, component: str) -> dict[str, Any]:
+        data = {}
+        if chance := self._chances.get(component):
+            data[chance.key] = chance.value
+        if isinstance(lifetime := self._lifetimes.get(component), Exponential):
+            data["failure_rate"] = lifetime.rate
+        return data
+
+    def _terminal(
+        self, value: object, role: str, graph: "nx.Graph[Any] | None", remarks: list[str]
+    ) -> str:
+        """By its name, or else in a graph by its label or its id in the file."""
+        where = f"system.{role}"
+        name = as_name(value, where)
+        labels = {} if graph is None else node_aliases(graph, "label", "name")
+        found = labels.get(name, [])
+        if name in self.nodes:
+            if found and name not in found:
+                remarks.append(
+                    f"{where}: {name!r} is read as the node of that id, but it is also the label "
+                    f"of node {found[0]!r}."
+                )
+            return name
+        if not found and graph is not None:
+            found = node_aliases(graph, FILE_ID).get(name, [])
+        if len(found) > 1:
             raise InputError(
-                f"system.{role}: {name!r} is not in the network{suggestion(name, self.nodes)}"
+                f"{where}: {len(found)} nodes have the label {name!r}; give the id of one, such "
+                f"as {found[0]!r} or {found[1]!r}"
             )
-        return name
+        if not found:
+            hint = suggestion(name, dict.fromkeys([*labels, *self.nodes]))
+            raise InputError(f"{where}: {name!r} is not in the network{hint}")
+        return found[0]
 
     def _components(self) -> list[str]:
         links = [] if self.fails == "nodes" else [link.name for link in self.links]
@@ -110,17 +158,28 @@ class Network(System):
             )
         return [*links, *nodes]
 
-    def _node_chances(self, graph: "nx.Graph[Any]", where: str) -> dict[str, Chance]:
-        values = node_reliabilities(graph, where)
-        if values and self.fails == "links":
-            raise InputError(
-                f"{where}: node {next(iter(values))!r} has a reliability, but only links fail; "
-                'set `fails` to "nodes" or "both"'
-            )
-        return {
-            name: Chance("reliability", parse_probability(value, f"{where}, node {name!r}"))
-            for name, value in values.items()
-        }
+    def _node_data(
+        self, graph: "nx.Graph[Any]", where: str, remarks: list[str]
+    ) -> tuple[dict[str, Chance], dict[str, Exponential]]:
+        chances: dict[str, Chance] = {}
+        lifetimes: dict[str, Exponential] = {}
+        mend = 'but only links fail; set `fails` to "nodes" or "both"'
+        nodes = node_attributes(graph, where)
+        for name, values in nodes.items():
+            place = f"{where}, node {name!r}"
+            for key, value in values.items():
+                if key == "failure_rate":
+                    if self.fails != "links":
+                        lifetimes[name] = Exponential(parse_number(value, place, minimum=0))
+                elif self.fails == "links":
+                    raise InputError(f"{where}: node {name!r} has a reliability, {mend}")
+                elif name in chances:
+                    raise InputError(f"{place}: give a reliability or an unreliability, not both")
+                else:
+                    chances[name] = Chance(key, parse_probability(value, place))
+        if nodes and self.fails == "links":
+            remarks.append(f"{where}: node {next(iter(nodes))!r} has a failure rate, {mend}.")
+        return chances, lifetimes
 
     def _link_chances(self, rows: list[Row]) -> dict[str, Chance]:
         chances: dict[str, Chance] = {}
@@ -163,12 +222,31 @@ class Network(System):
             document["nodes"] = isolated
         return document
 
-    def _compile(self) -> _core.System:
-        index = {node: number for number, node in enumerate(self.nodes)}
-        links = [(index[link.tail], index[link.head], link.directed) for link in self.links]
-        return _core.System.network(
-            len(index), links, index[self.source], index[self.sink], self.fails
+    def _doubts(self) -> list[str]:
+        def describe(position: int) -> tuple[str, str]:
+            return self._places[position], self.links[position].name
+
+        return network_notes(
+            self.nodes, self._arcs(), self._terminals(), self.fails != "nodes", describe
         )
+
+    def _compile(self) -> _core.System:
+        return self._without(())
+
+    def _without(self, failed: Collection[str]) -> _core.System:
+        arcs = self._arcs()
+        for position, link in enumerate(self.links if failed else ()):
+            is_cut = self.fails != "nodes" and link.name in failed
+            if is_cut or (self.fails != "links" and (link.tail in failed or link.head in failed)):
+                arcs[position] = (0, 0, False)  # A loop keeps the components' numbers.
+        return _core.System.network(len(self.nodes), arcs, *self._terminals(), self.fails)
+
+    def _arcs(self) -> list[Arc]:
+        index = {node: number for number, node in enumerate(self.nodes)}
+        return [(index[link.tail], index[link.head], link.directed) for link in self.links]
+
+    def _terminals(self) -> tuple[int, int]:
+        return self.nodes.index(self.source), self.nodes.index(self.sink)
 
 
 def _graph_in(links: object) -> "tuple[nx.Graph[Any] | None, str]":
