@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
+from grapopt._model.file_mistakes import located, refuse_data_file, table_path
 from grapopt._read.documents import check_version
 from grapopt._read.formats import read_document
 from grapopt.errors import InputError, LimitError
+from grapopt.problems import Bounds, Counts, Goal
 from grapopt.problems._base import FAMILIES
 from grapopt.systems import Blocks, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
@@ -26,11 +28,15 @@ _FORMS: dict[str, Callable[..., System]] = {
 def load(path: PathLike) -> Any:
     """The problem in a TOML or JSON file, or its system if the file has no `problem` key."""
     file = as_path(path)
-    document = read_document(file)
+    try:
+        document = read_document(file)
+    except InputError:
+        refuse_data_file(file)
+        raise
     try:
         return from_dict(document, folder=file.parent)
     except (InputError, LimitError) as error:
-        raise type(error)(f"{file}: {error}") from None
+        raise type(error)(located(str(error), file, document, _homes(document))) from None
 
 
 def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
@@ -54,27 +60,44 @@ def _system(value: object, folder: Path) -> System:
     keys = dict(mapping(value, "system"))
     forms = [form for form in _FORMS if form in keys]
     if len(forms) != 1:
-        known = [*_FORMS, *inspect.signature(Network).parameters, *ComponentData.__annotations__]
-        check_keys(keys, "system", known)
+        check_keys(keys, "system", _system_keys())
         raise InputError(
             f"system: give exactly one of {', '.join(_FORMS)}; got {' and '.join(forms) or 'none'}"
         )
     _check_call(_FORMS[forms[0]], keys, "system", ComponentData.__annotations__)
-    return _FORMS[forms[0]](**_locate_tables(keys, ("links",), folder))
+    return _FORMS[forms[0]](**_locate_tables(keys, ("links",), folder, "system."))
 
 
 def _check_call(
     constructor: Callable[..., object], keys: Iterable[str], where: str, more: Iterable[str] = ()
 ) -> None:
     """A file's keys are the constructor's arguments."""
-    parameters = [
-        parameter
-        for parameter in inspect.signature(constructor).parameters.values()
-        if parameter.kind is not parameter.VAR_KEYWORD
-    ]
-    required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
-    check_keys(keys, where, [*(parameter.name for parameter in parameters), *more], required)
+    parameters = _parameters(constructor)
+    required = [name for name, each in parameters.items() if each.default is each.empty]
+    check_keys(keys, where, [*parameters, *more], required)
 
 
-def _locate_tables(keys: dict[str, Any], tables: Iterable[str], folder: Path) -> dict[str, Any]:
-    return keys | {key: folder / keys[key] for key in tables if isinstance(keys.get(key), str)}
+def _parameters(constructor: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(constructor).parameters.items()
+    return {name: each for name, each in parameters if each.kind is not each.VAR_KEYWORD}
+
+
+def _system_keys() -> list[str]:
+    return list(dict.fromkeys([*_FORMS, *_parameters(Network), *ComponentData.__annotations__]))
+
+
+def _homes(document: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The keys that each table takes; "" is the top of the file."""
+    families = [family for family in FAMILIES.values() if family._table_keys]
+    families = [each for each in families if each.kind == document.get("problem")] or families
+    top = ["problem", "format_version", *(key for each in families for key in _parameters(each))]
+    tables: dict[str, Callable[..., object]] = {"goal": Goal, "counts": Counts, "bounds": Bounds}
+    homes = {name: list(_parameters(table)) for name, table in tables.items() if name in top}
+    return {"": top, **homes, "system": _system_keys()}
+
+
+def _locate_tables(
+    keys: dict[str, Any], tables: Iterable[str], folder: Path, prefix: str = ""
+) -> dict[str, Any]:
+    named = [key for key in tables if isinstance(keys.get(key), str)]
+    return keys | {key: table_path(folder, keys[key], prefix + key) for key in named}
