@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -11,12 +12,16 @@ Name = str | int
 
 # Past this many candidates a search for the nearest costs more than it helps.
 _MAX_CANDIDATES = 20_000
+_NO_WIDTH = re.compile("[\u00ad\u200b\u2060\ufeff]")
 
 
 def as_name(value: object, where: str) -> str:
-    """The canonical spelling: 1 and "1" are one name, as are both encodings of an accent."""
+    """The canonical spelling: 1 and "1" are one name, as are both encodings of an accent.
+
+    Any run of spaces, of whatever kind, is one ordinary space.
+    """
     if isinstance(value, str):
-        name = unicodedata.normalize("NFC", value.strip())
+        name = unicodedata.normalize("NFC", " ".join(_NO_WIDTH.sub("", value).split()))
         if name and not any("\ud800" <= letter <= "\udfff" for letter in name):
             return name
     elif not isinstance(value, bool):
