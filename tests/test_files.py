@@ -96,7 +96,7 @@ def test_part_numbers_and_would_be_limits_are_not_totalled(water):
     header, *rows = catalogue.read_text().splitlines()
     catalogue.write_text("\n".join([f"{header},Part No,max count", *(f"{r},1001,1" for r in rows)]))
     assert grapopt.load(water) == expected
-    assert "part_no, max_count is neither totalled" in grapopt.solve(grapopt.load(water)).notes[0]
+    assert "'max count' is neither totalled" in grapopt.solve(grapopt.load(water)).notes[0]
 
 
 def test_a_goal_to_maximise_needs_a_limit(water):

@@ -91,7 +91,7 @@ def test_edge_lists(save, text, expected):
         ("net.edges", "a b {'reliabilty': 0.9}", "did you mean 'reliability'"),
         ("net.txt", "form to\na b", "no column 'from'"),
         ("net.txt", "start, end\na, b", "no column 'from'"),
-        ("net.csv", "from,to,Reliability (%)\na,b,90", "did you mean 'reliability'"),
+        ("net.csv", "from,to,Reliabilty (%)\na,b,90", "did you mean 'reliability'"),
         ("net.dot", "", r"\.graphml"),
         ("net.gml", "graph [ node [", "not valid GML"),
         ("net.gml", "graph [" + " a [" * 5000, "nested too deeply"),

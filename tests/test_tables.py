@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from grapopt._common.values import parse_number, parse_probability
-from grapopt._read import read_table
+from grapopt._read import account_for, read_table
 from grapopt._read.tables import limits
 from grapopt._read.text import MAX_FILE_BYTES, read_text
 from grapopt.errors import InputError, LimitError
@@ -102,7 +102,7 @@ def test_other_cells_settle_an_ambiguous_number(save, text, costs):
         (CLEAN + "c,NaN,3", "expected a probability, got 'NaN'"),
         (CLEAN + "c,0.9,-3", "column 'cost': must not be negative"),
         (CLEAN + "c,0.9", "row 4, column 'cost': the value is missing"),
-        (CLEAN + "Total,,1262.5", "if this row is a total"),
+        (CLEAN + ",,1262.5", "if this row is a total"),
         (CLEAN + "#N/A,0.9,3", "spreadsheet error #N/A"),
         (CLEAN + "c,0.9,$3\nd,0.9,4 €", "mixes currencies"),
         (CLEAN + "c,0,9,3", "row 4: the row has 4 cells but the header has 3.*'0,9'"),
@@ -129,7 +129,7 @@ def test_western_text_is_not_taken_for_another_code_page(save):
     assert read_text(save(text.encode("cp1252"))) == text
 
 
-@pytest.mark.parametrize("heading", ["wieght", "Weights", "Weight (kg)"])
+@pytest.mark.parametrize("heading", ["wieght", "Weights", "Wieght (kg)"])
 def test_a_misspelt_optional_column_is_not_ignored(save, heading):
     with pytest.raises(InputError, match="did you mean 'weight'"):
         parts(save(f"option,reliability,cost,{heading}\na,0.9,1,2"), ["weight"])
@@ -138,7 +138,7 @@ def test_a_misspelt_optional_column_is_not_ignored(save, heading):
 def test_extra_columns(save):
     text = "option,Cost (EUR),Height,Power-Use,code,gap,drift\na,1,2,3.5,x,1,1\nb,1,2,0,4,,-1"
     table = read_table(save(text), "options", ["option", "cost (eur)"], ["weight"])
-    assert table.numeric_extras() == ["height", "power_use"]
+    assert list(account_for(table, totals=True).amounts) == ["height", "power_use"]
     assert [row.number("power_use") for row in table] == [3.5, 0]
     assert [row.has("gap") for row in table] == [True, False]
     assert (table.where, len(table), table.has("weight")) == ("parts.csv", 2, False)
@@ -194,7 +194,7 @@ def test_inline_rows_and_dataclasses():
 def test_inline_keys_are_never_ignored():
     good = {"option": "a", "reliability": 0.9, "cost": 1}
     table = read_table([good | {"Mass": 2}], "options", COLUMNS, open_columns=True)
-    assert table.numeric_extras() == ["mass"]
+    assert list(account_for(table, totals=True).amounts) == ["mass"]
     for rows, is_open, message in [
         ([good, good | {"cots": 2}], False, "row 2: unknown key 'cots'; did you mean 'cost'"),
         ([good | {"mass": 2}, good], True, "unknown key 'mass'.*row 2, column 'mass'"),

@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 
 from grapopt._common.values import parse_probability
-from grapopt._read import read_table
+from grapopt._read import account_for, read_table
 from grapopt._read.sources import read_links
 from grapopt.errors import GrapoptError, InputError
 
@@ -37,9 +37,10 @@ def is_readable(source):
         table = read_links(source)
     except GrapoptError:
         return False
-    table.numeric_extras()
+    account_for(table, totals=True)
     for row in table:
-        for read in (row.name, row.names, row.number, row.probability, row.integer, row.flag):
+        numbers = (row.number, row.amount, row.hours, row.rate, row.probability, row.integer)
+        for read in (row.name, row.names, row.flag, *numbers):
             for column in ("from", "name", "directed", "reliability", "km"):
                 with contextlib.suppress(InputError):
                     read(column)

@@ -9,17 +9,22 @@ PLAIN = re.compile(rf"(?!{_TWO_WAYS.pattern}\Z)[0-9]{{1,99}}(?:[.,][0-9]+)?")
 """The usual numerals, which have one reading: any mark in them is the decimal mark."""
 
 _MAX_LENGTH = 400
-_CURRENCY = "[$€£¥₹]"
+CURRENCY = (
+    r"(?:(?:US|AU?|CA?|NZ|HK|S|R)?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK"
+    r"|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|AED|SAR)"
+)
 _LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {
     # The full-width forms of East Asian keyboards.
     code + 0xFEE0: code
     for code in range(0x21, 0x7F)
 }
 _NUMERAL = re.compile(
-    rf"(?P<sign>[+-]?)(?:(?P<before>{_CURRENCY}) *(?P<late_sign>-?))?"
+    rf"(?P<sign>[+-]?)(?:(?P<before>{CURRENCY}) *(?P<late_sign>-?))?"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:[eE](?P<exponent>[+-]?[0-9]+))?"
-    rf" *(?P<after>%|{_CURRENCY})?"
+    rf" *(?P<after>%|{CURRENCY})?"
 )
+DASH = re.compile(rf"(?:{CURRENCY}\s*)?[-\u2010-\u2015\u2212]{{1,3}}(?:\s*{CURRENCY})?")
+"""How the accounting format shows zero."""
 
 
 def _digits_pattern(mark: str, separators: str) -> re.Pattern[str]:
@@ -73,23 +78,29 @@ class Notation(NamedTuple):
     currencies: frozenset[str]
     has_words: bool
     has_groups: bool
+    is_large: bool
+    """Whether the plain whole numbers are all 100 or more, or some cell is like "50,000"."""
 
 
 def notation_of(cells: Iterable[object]) -> Notation:
     marks: set[str] = set()
     currencies: set[str] = set()
-    has_words = has_groups = False
+    lengths: set[int] = set()
+    has_words = has_groups = is_round = False
     for text in {cell for cell in cells if isinstance(cell, str)}:
         if PLAIN.fullmatch(text):
             if not text.isdigit():
                 marks.add("." if "." in text else ",")
+            elif text != "0":
+                lengths.add(len(text))
         elif _TWO_WAYS.fullmatch(text):
-            continue
+            is_round = is_round or text.endswith("000")
         elif numeral := read_numeral(text):
             if len(numeral.readings) == 1:
                 marks.update(numeral.readings)
                 has_groups = has_groups or text.count(",") + text.count(".") > 1
             currencies.add(numeral.currency)
-        elif text:
+        elif text and not DASH.fullmatch(text):
             has_words = True
-    return Notation(frozenset(marks), frozenset(currencies - {""}), has_words, has_groups)
+    is_large = is_round or min(lengths, default=0) > 2
+    return Notation(frozenset(marks), frozenset(currencies - {""}), has_words, has_groups, is_large)

@@ -1,15 +1,18 @@
-"""One value as a number, a probability or a flag."""
+"""One value as a number, a probability, a time, a rate or a flag."""
 
 import datetime
 import decimal
 import math
 import numbers
+import re
 import reprlib
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
-from grapopt._common.numerals import PLAIN, Numeral, read_numeral
+from grapopt._common.numerals import DASH, PLAIN, Numeral, read_numeral
+from grapopt._common.units import RATE, SHARE, TIME, Dimension
 from grapopt.errors import InputError
 
 Resolver = Callable[[str, Numeral], float]
@@ -19,6 +22,10 @@ _DATES = (datetime.date, datetime.time, datetime.timedelta)
 # The built-in types come first because they are much quicker to test for.
 _NUMBERS = (float, int, numbers.Real, decimal.Decimal)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
+_WITH_UNIT = re.compile(
+    r"([+-]?[0-9.,](?:[0-9.,'\s]{0,60}[0-9.,])?(?:[eE][+-]?[0-9]+)?)\s*([^0-9.,\s].{0,60})"
+)
+_BARE = re.compile(r"[0-9.,]+(?:[eE][+-]?[0-9]+)?")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero"], True),
     **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso"], False),
@@ -34,6 +41,19 @@ class Unusable:
     """A spreadsheet cell without a value. It is an error only if somebody reads it."""
 
     cause: str
+
+
+class Percentage(float):
+    """A spreadsheet's number that is shown as a percentage: 0.99 for 99%."""
+
+
+def is_blank(cell: object) -> bool:
+    return not cell if isinstance(cell, str) else cell is None
+
+
+def is_dash(cell: object) -> bool:
+    """Whether a cell is an accounting dash, such as "-" or "$ -"."""
+    return isinstance(cell, str) and DASH.fullmatch(cell) is not None
 
 
 def tidy(text: str) -> str:
@@ -75,7 +95,10 @@ def reading_for(text: str, numeral: Numeral, mark: str | None) -> float:
 
 
 def to_number(value: object, resolve: Resolver, minimum: float | None, positive: bool) -> float:
-    number = _finite(value, resolve, "a number")
+    if type(value) is str and PLAIN.fullmatch(value):  # Most cells, so spare them a call.
+        number = float(value.replace(",", "."))
+    else:
+        number = _finite(value, resolve, "a number")
     if positive and number <= 0:
         raise CellError(f"must be positive, got {number:.15g}")
     if minimum is not None and number < minimum:
@@ -84,11 +107,43 @@ def to_number(value: object, resolve: Resolver, minimum: float | None, positive:
     return number
 
 
-def to_probability(value: object) -> float:
-    number = _finite(value, _as_fraction, "a probability")
+def to_share(value: object, resolve: Resolver, unit: str) -> float:
+    """A plain number under a heading with `unit`, unless the value has its own: "5%", "20 ppm"."""
+    factor = _factor(unit, SHARE) if unit else Fraction(1)
+    if isinstance(value, Percentage) or (isinstance(value, str) and "%" in value):
+        factor = Fraction(1)
+    elif (parts := _split(value)) and (own := SHARE.factor(parts[1])):
+        value, factor = parts[0], own
+    # Nobody groups the digits of a percentage.
+    is_percentage = factor == Fraction(1, 100)
+    return _scaled(_finite(value, _as_fraction if is_percentage else resolve, "a number"), factor)
+
+
+def to_quantity(
+    value: object, resolve: Resolver, dimension: Dimension, unit: str, positive: bool
+) -> float:
+    """A time in hours or a rate per hour. The value's own unit comes before `unit`."""
+    if isinstance(value, Percentage) and "%" in unit:
+        value = _scaled(value, Fraction(100))
+    elif parts := _split(value):
+        if parts[1] != "%" or dimension is not RATE:
+            value, unit = parts
+        elif "%" in unit:  # "2%" under "% per year" is not 2% of a percent.
+            value = parts[0]
+    elif is_dash(value):
+        raise CellError(f"expected {dimension.noun}, got {shown(value)}")
+    number = to_number(value, resolve, 0, positive)
+    return _scaled(number, _factor(unit, dimension)) if unit else number
+
+
+def to_probability(value: object, unit: str = "", resolve: Resolver | None = None) -> float:
+    if unit or (isinstance(value, str) and value.endswith(("ppm", "‰"))):
+        number = to_share(value, resolve or _without_evidence, unit)
+    else:
+        number = _finite(value, _as_fraction, "a probability")
     if 0 <= number <= 1:
         return number
-    is_percentage = isinstance(value, str) and "%" in value
+    is_percentage = bool(unit) or (isinstance(value, str) and "%" in value)
     got = shown(value) if is_percentage else repr(number).removesuffix(".0")
     hint = f"; for a percentage write {got}%" if 2 <= number <= 100 and not is_percentage else ""
     raise CellError(f"a probability must be between 0 and 1, got {got}{hint}")
@@ -119,6 +174,51 @@ def parse_probability(value: object, where: str) -> float:
         return to_probability(value)
     except CellError as cause:
         raise InputError(f"{where}: {cause}") from None
+
+
+def parse_hours(value: object, where: str, *, positive: bool = False) -> float:
+    """A lone time such as 8760 or "1 year", in hours."""
+    try:
+        return to_quantity(value, _without_evidence, TIME, "", positive)
+    except CellError as cause:
+        raise InputError(f"{where}: {cause}") from None
+
+
+def parse_rate(value: object, where: str, *, positive: bool = False, unit: str = "") -> float:
+    """A lone rate such as 1e-6 or "250 FIT", per hour. `unit` is that of a bare number."""
+    try:
+        return to_quantity(value, _without_evidence, RATE, unit, positive)
+    except CellError as cause:
+        raise InputError(f"{where}: {cause}") from None
+
+
+def _split(value: object) -> tuple[str, str] | None:
+    """The number and the unit of a text such as "5 years"."""
+    if not isinstance(value, str) or _BARE.fullmatch(value):
+        return None
+    text = tidy(value)
+    if read_numeral(text) and not text.endswith("%"):
+        return None
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match else None
+
+
+def _factor(unit: str, dimension: Dimension) -> Fraction:
+    if factor := dimension.factor(unit):
+        return factor
+    raise CellError(
+        f"the unit {shown(unit)} is not understood for {dimension.noun}; "
+        f"use {dimension.examples}, or convert the value and leave the unit out"
+    )
+
+
+def _scaled(number: float, factor: Fraction) -> float:
+    """Rounded once, so that 96.5 percent is exactly 0.965."""
+    digits, scale = decimal.Decimal(repr(float(number))).as_integer_ratio()
+    try:
+        return digits * factor.numerator / (scale * factor.denominator)
+    except OverflowError:
+        raise CellError(f"{number:.6g} is too large") from None
 
 
 def _finite(value: object, resolve: Resolver, expected: str) -> float:

@@ -19,6 +19,9 @@ from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import Design, Problem
 from grapopt.result import FORMAT_VERSION, Progress, Result
 
+# A result has these only where they apply.
+_OPTIONAL_KEYS = ("units",)
+
 
 def load_result(path: PathLike) -> Result:
     """The result that `Result.save`, `solve --output` or `solve --json` wrote as JSON."""
@@ -58,7 +61,8 @@ def _check_result_keys(document: dict[str, Any], *, complete: bool) -> str:
     implied = "availability" if "availability" in document else "reliability"
     measure = choice(document.get("measure", implied), "measure", ("reliability", "availability"))
     keys = [measure if f.name == "reliability" else f.name for f in dataclasses.fields(Result)]
-    check_keys(document, "", keys, required=keys if complete else ["design"])
+    required = [key for key in keys if key not in _OPTIONAL_KEYS]
+    check_keys(document, "", keys, required=required if complete else ["design"])
     return measure
 
 
@@ -120,7 +124,7 @@ def _design_of_bill(path: Path, problem: Problem) -> Design:
     subsystems = _spellings(offered)
     options = {name: _spellings(names) for name, names in offered.items()}
     design: Design = {}
-    for row in read_table(path, "design", ["subsystem", "option", "count"]):
+    for row in read_table(path, "design", ["subsystem", "option", "count"], group="subsystem"):
         subsystem = _known(row, "subsystem", subsystems)
         option = _known(row, "option", options[subsystem])
         if option in design.setdefault(subsystem, {}):

@@ -1,6 +1,7 @@
 """Files and in-memory input as plain data: documents, tables and graphs."""
 
 from grapopt._read.sources import TableSource, read_table
+from grapopt._read.tables.extras import Extras, account_for
 from grapopt._read.tables.table import Row, Table
 
-__all__ = ["Row", "Table", "TableSource", "read_table"]
+__all__ = ["Extras", "Row", "Table", "TableSource", "account_for", "read_table"]

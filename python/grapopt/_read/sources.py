@@ -1,7 +1,7 @@
 """A table from whatever a user passes as one: inline rows, a DataFrame or the name of a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from grapopt._common.values import shown
@@ -24,14 +24,20 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     *,
+    aliases: Mapping[str, str] | None = None,
+    lenient: Sequence[str] = (),
+    group: str | None = None,
+    figures: Sequence[str] = (),
     open_columns: bool = False,
 ) -> Table:
     """Read inline rows, a DataFrame, or a CSV or XLSX file ("book.xlsx#Sheet" picks a sheet).
 
     `name` stands for the table in messages when it has no file name. With `open_columns`,
-    inline rows may have further keys that hold a non-negative number in every row.
+    inline rows may have further keys that hold a non-negative number in every row. The other
+    arguments are those of `Schema`.
     """
-    return _read_source(source, name, Schema(required, optional), open_columns=open_columns)
+    schema = Schema(required, optional, aliases or {}, lenient, group, figures)
+    return _read_source(source, name, schema, open_columns=open_columns)
 
 
 def _read_source(source: object, name: str, schema: Schema, *, open_columns: bool = False) -> Table:

@@ -26,6 +26,7 @@ _SIGNATURES = {
     b"\x1f\x8b": "a gzip archive",
     b"%PDF-": "a PDF document",
 }
+_FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 # Accents and punctuation in UTF-8: byte sequences that real Windows-1252 text does not contain.
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
@@ -60,7 +61,13 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, else Windows-1252. Line ends stay as they are."""
+    return read_noted_text(path)[0]
+
+
+def read_noted_text(path: Path) -> tuple[str, list[str]]:
+    """The text, and a note if its code page had to be guessed."""
     data = read_bytes(path)
+    notes = []
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: this is not a text file; it looks like {kind}")
@@ -80,6 +87,11 @@ def read_text(path: Path) -> str:
                 f"{path}, line {line}: the text is not UTF-8, and as Windows-1252 it would read "
                 f"{garbled[0]!r:.40}; save the file as UTF-8"
             ) from None
+        if word := _FOREIGN_WORD.search(text):
+            notes.append(
+                f"{path.name} is not UTF-8, so it was read as Windows-1252; if {word[0]!r} is "
+                "wrong, save the file as UTF-8."
+            )
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if control := _CONTROL.search(text):
@@ -87,7 +99,7 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path}: this is not a text file: line {line} has the binary character {control[0]!r}"
         )
-    return text
+    return text, notes
 
 
 def refuse_xml_entities(stream: IO[bytes], where: str) -> None:

@@ -1,7 +1,6 @@
 """What the families that pick parts from a catalogue share."""
 
 import math
-import re
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any
 from grapopt import _core
 from grapopt._common.arguments import by_name, whole
 from grapopt._common.names import suggestion
-from grapopt._read import Row, TableSource, read_table
+from grapopt._read import Row, Table, TableSource, account_for, read_table
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, Problem, as_system, read_limits
 from grapopt.problems._goal import Counts, Goal
@@ -18,10 +17,6 @@ from grapopt.systems import System
 
 # A bill of materials has columns of these names besides the resources.
 _RESERVED = ("subsystem", "option", "count")
-# Numbers that identify a part or restrict it make no sense as a total.
-_NO_RESOURCE = re.compile(
-    r"(^|_)(id|no\.?|nr\.?|number|code|sku|year|count|quantity|qty|max|min)($|_)"
-)
 
 
 @dataclass(frozen=True)
@@ -48,8 +43,15 @@ class AllocationProblem(Problem):
         limits: Mapping[str, float] | None,
         counts: Counts | Mapping[str, int] | None,
         columns: tuple[Sequence[str], Sequence[str]],
-    ) -> None:
-        """`columns` are the family's required and optional ones, which `_properties` reads."""
+        *,
+        figures: Sequence[str],
+        lenient: Sequence[str] = (),
+        aliases: Mapping[str, str] | None = None,
+    ) -> Table:
+        """`columns` are the family's required and optional ones, which `_properties` reads.
+
+        The keywords are those of `read_table`.
+        """
         self.system = as_system(system)
         self.goal = Goal._coerce(goal)
         self.limits = read_limits(limits)
@@ -66,34 +68,41 @@ class AllocationProblem(Problem):
             "options",
             ["subsystem", "option", *required, *named],
             optional,
+            aliases=aliases,
+            lenient=lenient,
+            group="subsystem",
+            figures=figures,
             open_columns=True,
         )
         if not len(table):
             raise InputError(f"{table.where}: the catalogue has no options")
-        extras = table.numeric_extras()
-        self.resources = (*named, *(name for name in extras if not _NO_RESOURCE.search(name)))
-        if unused := [name for name in extras if name not in self.resources]:
-            self._notes += (f"{table.where}: {', '.join(unused)} is neither totalled nor obeyed.",)
+        extras = account_for(table, totals=True)
+        self.resources = (*named, *extras.amounts)
+        headings = [*named, *extras.amounts.values()]
+        self._keep_units(table, named)
+        self._units += tuple(extras.units.items())
         self._rows = []
         first_seen: dict[tuple[str, str], Row] = {}
         for row in table:
-            entry = self._read_option(row)
+            entry = self._read_option(row, headings)
             earlier = first_seen.setdefault((entry.subsystem, entry.option), row)
             if earlier is not row:
                 cause = f"{entry.subsystem!r} already has an option {entry.option!r}"
                 raise row.error("option", f"{cause}, in {earlier.where}")
             self._rows.append(entry)
         self._cover({row.subsystem for row in self._rows}, table.where, "parts")
+        self._account(table, extras)
+        return table
 
     @abstractmethod
     def _properties(self, row: Row) -> dict[str, float]: ...
 
-    def _read_option(self, row: Row) -> CatalogueRow:
+    def _read_option(self, row: Row, headings: Sequence[str]) -> CatalogueRow:
         subsystem = row.name("subsystem")
         if subsystem not in self.system._index:
             known = suggestion(subsystem, self.system.components)
             raise row.error("subsystem", f"the system has no component {subsystem!r}{known}")
-        amounts = tuple(row.number(name, minimum=0) for name in self.resources)
+        amounts = tuple(map(row.amount, headings))
         if self.goal.maximize and not self._is_limited(amounts):
             raise InputError(
                 f"{row.where}: the goal is to maximise, and nothing limits the number of these "
@@ -121,9 +130,10 @@ class AllocationProblem(Problem):
         return _core.Goal(index, self.goal.max_unreliability)
 
     def _keys(self) -> dict[str, Any]:
+        headings = list(self._headed(dict.fromkeys(self.resources)))
         options = [
             {"subsystem": row.subsystem, "option": row.option, **row.properties}
-            | dict(zip(self.resources, row.resources, strict=True))
+            | dict(zip(headings, row.resources, strict=True))
             for row in self._rows
         ]
         keys = {"goal": self.goal.to_dict(), "limits": dict(self.limits)}

@@ -1,7 +1,7 @@
 """What `solve`, `evaluate` and the file format need from a problem family."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -9,7 +9,10 @@ from grapopt import _core
 from grapopt._common.arguments import choice, mapping, whole
 from grapopt._common.names import as_name
 from grapopt._common.run_options import run_options
+from grapopt._common.units import with_unit
 from grapopt._common.values import parse_number
+from grapopt._read import Extras, Table, account_for
+from grapopt._read.tables.headers import name_and_unit
 from grapopt.errors import InputError
 from grapopt.penalties import Penalty, Score
 from grapopt.problems._goal import Goal
@@ -61,10 +64,18 @@ class Problem(ABC):
     """The names of the resources that a result totals."""
     _notes: tuple[str, ...] = ()
     """What a user should know about how the input was read."""
+    _descriptive: tuple[tuple[str, str], ...] = ()
+    """The table and heading of each column that only describes its rows, and has no note."""
+    _units: tuple[tuple[str, str], ...] = ()
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
             FAMILIES[cls.kind] = cls
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit or currency of each resource whose column names one."""
+        return dict(self._units)
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as a file holds it, with every table inline."""
@@ -128,6 +139,22 @@ class Problem(ABC):
         """Figures of this family alone, by name."""
         return {}
 
+    def _account(self, table: Table, extras: Extras | None = None) -> None:
+        """Records how a table was read, and what was left of it. Call it after reading the rows."""
+        extras = extras or account_for(table)
+        self._notes += (*table.notes, *extras.notes)
+        self._descriptive += tuple((table.where, heading) for heading in extras.descriptive)
+
+    def _keep_units(self, table: Table, resources: Iterable[str]) -> None:
+        """A resource that is named by its whole heading, "Cost (USD)", shows its unit already."""
+        bare = (name for name in resources if not name_and_unit(name)[1])
+        self._units += tuple((name, unit) for name in bare if (unit := table.unit(name)))
+
+    def _headed(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """A row for a file, which keeps each unit in its key."""
+        units = self.units
+        return {with_unit(name, units.get(name)): value for name, value in values.items()}
+
     def _cover(self, designed: Collection[str], where: str, noun: str) -> None:
         """Records which components the table `where` covers, each by its `noun`.
 
@@ -154,7 +181,8 @@ class Problem(ABC):
         """Why a design is not feasible, in words."""
         used = dict(zip(self.resources, assessment.resources, strict=True))
         return [
-            f"{name} is {used[name]:.15g}, over the limit of {limit:.15g}"
+            f"{with_unit(name, self.units.get(name))} is {used[name]:.15g}, "
+            f"over the limit of {limit:.15g}"
             for name, limit in self.limits.items()
             if used[name] > self._allowed(limit)
         ]

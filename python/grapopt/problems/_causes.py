@@ -1,13 +1,13 @@
 """The common causes of a capacity system."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from grapopt._common.arguments import by_name
 from grapopt._common.names import suggestion
 from grapopt._common.values import parse_probability
-from grapopt._read import Row, TableSource, read_table
+from grapopt._read import Row, Table, TableSource, read_table
 from grapopt.errors import InputError
 
 Offered = Mapping[str, Collection[str]]
@@ -30,12 +30,18 @@ class Cause:
         return effect.get(option, 0.0) if isinstance(effect, dict) else effect
 
 
-def read_causes(causes: TableSource | None, offered: Offered) -> list[Cause]:
+def read_causes(
+    causes: TableSource | None, offered: Offered, account: Callable[[Table], None]
+) -> list[Cause]:
     """A cause is a row with `affects`, or rows with `subsystem`, `hit` and perhaps `option`."""
     if causes is None:
         return []
     found: dict[str, Cause] = {}
-    for row in read_table(causes, "causes", ["name"], ["probability", "affects", *_LONG_FORM]):
+    optional = ["probability", "affects", *_LONG_FORM]
+    table = read_table(
+        causes, "causes", ["name"], optional, group="name", figures=["affects", "hit"]
+    )
+    for row in table:
         name = row.name("name")
         if name not in found:
             found[name] = Cause(name, row.probability("probability"))
@@ -50,6 +56,7 @@ def read_causes(causes: TableSource | None, offered: Offered) -> list[Cause]:
             found[name].affects = _read_affects(row, offered)
         else:
             _add_hit(found[name], row, offered)
+    account(table)
     return list(found.values())
 
 

@@ -48,19 +48,21 @@ class MultistateProblem(AllocationProblem):
                 f"{type(system).__name__}"
             )
         columns = ("availability", "capacity"), ()
-        self._read_catalogue(system, options, goal, limits, counts, columns)
+        table = self._read_catalogue(
+            system, options, goal, limits, counts, columns, figures=["availability"]
+        )
         self._offered: dict[str, list[str]] = {}
         for row in self._rows:
             self._offered.setdefault(row.subsystem, []).append(row.option)
         self.common_cause = choice(common_cause, "common_cause", ("exact", "independent"))
-        self._demand = read_demand(demand)
-        self._causes = read_causes(causes, self._offered)
+        self._demand = read_demand(demand, table.unit("capacity"), self._account)
+        self._causes = read_causes(causes, self._offered, self._account)
         self._objective(EvaluatorChoice())  # Too many causes are refused now, not in mid-run.
 
     def _properties(self, row: Row) -> dict[str, float]:
         return {
             "availability": row.probability("availability"),
-            "capacity": row.number("capacity", minimum=0),
+            "capacity": row.amount("capacity"),
         }
 
     def _keys(self) -> dict[str, Any]:

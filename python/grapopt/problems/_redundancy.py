@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from grapopt import _core
-from grapopt._common.values import parse_number
+from grapopt._common.units import RATE, YEARLY
+from grapopt._common.values import parse_hours
 from grapopt._read import Row, TableSource
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem, CatalogueRow
@@ -36,17 +37,27 @@ class RedundancyProblem(AllocationProblem):
         *,
         limits: Mapping[str, float] | None = None,
         counts: Counts | Mapping[str, int] | None = None,
-        mission_time: float | None = None,
+        mission_time: float | str | None = None,
     ) -> None:
         self.mission_time = (
-            None if mission_time is None else parse_number(mission_time, "mission_time", minimum=0)
+            None if mission_time is None else parse_hours(mission_time, "mission_time")
         )
-        self._read_catalogue(system, options, goal, limits, counts, ((), _CHANCE_COLUMNS))
+        table = self._read_catalogue(
+            system, options, goal, limits, counts, ((), _CHANCE_COLUMNS), figures=_CHANCE_COLUMNS
+        )
+        is_yearly = RATE.factor(table.unit("failure_rate")) in YEARLY
+        if is_yearly and isinstance(mission_time, int | float) and mission_time <= 100:
+            self._notes += (
+                f"mission_time is {mission_time:g} hours, though the failure rates are by the "
+                f'year; for years write "{mission_time:g} years".',
+            )
         if self.goal.availability is not None or self.goal.maximize == "availability":
             raise InputError("goal: a redundancy problem speaks of reliability, not availability")
 
     def _properties(self, row: Row) -> dict[str, float]:
         given = [column for column in _CHANCE_COLUMNS if row.has(column)]
+        if len(given) > 1:
+            given = [column for column in given if not row.is_dash(column)]
         if len(given) != 1:
             cause = "more than one is given" if given else "none is given"
             raise row.error(
@@ -56,7 +67,7 @@ class RedundancyProblem(AllocationProblem):
             return {given[0]: row.probability(given[0])}
         if self.mission_time is None:
             raise row.error("failure_rate", "a failure rate needs the problem's `mission_time`")
-        return {"failure_rate": row.number("failure_rate", minimum=0)}
+        return {"failure_rate": row.rate("failure_rate")}
 
     def _probability(self, row: CatalogueRow) -> _core.Probability:
         ((key, value),) = row.properties.items()

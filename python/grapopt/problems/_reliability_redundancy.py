@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, mapping, whole
 from grapopt._common.names import as_name, suggestion
-from grapopt._common.values import parse_number, parse_probability
+from grapopt._common.values import parse_hours, parse_probability
 from grapopt._read import Row, TableSource, read_table
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
@@ -46,7 +46,7 @@ class ReliabilityRedundancyProblem(Problem):
         system: System,
         subsystems: TableSource,
         *,
-        mission_time: float | None = None,
+        mission_time: float | str | None = None,
         limits: Mapping[str, float] | None = None,
         bounds: Bounds | Mapping[str, Any] | None = None,
         resources: Mapping[str, ResourceFunction] | None = None,
@@ -60,7 +60,7 @@ class ReliabilityRedundancyProblem(Problem):
         check_keys(self.limits, "limits", self.resources)
         self.mission_time = None
         if mission_time is not None:
-            self.mission_time = parse_number(mission_time, "mission_time", positive=True)
+            self.mission_time = parse_hours(mission_time, "mission_time", positive=True)
         elif "cost" not in self._functions:
             raise InputError("the key 'mission_time' is missing; a part's cost depends on it")
         self._rows = self._read_subsystems(subsystems)
@@ -127,6 +127,8 @@ class ReliabilityRedundancyProblem(Problem):
                 if column in required or row.has(column)
             }
         self._cover(rows, table.where, "row")
+        self._keep_units(table, [name for name in built_in if name != "cost"])
+        self._account(table)
         return rows
 
     def _keys(self) -> dict[str, Any]:
@@ -134,7 +136,7 @@ class ReliabilityRedundancyProblem(Problem):
             "mission_time": self.mission_time,
             "limits": dict(self.limits),
             "bounds": self.bounds.to_dict(),
-            "subsystems": [{"name": name, **row} for name, row in self._rows.items()],
+            "subsystems": [{"name": name, **self._headed(row)} for name, row in self._rows.items()],
         }
         return {key: value for key, value in keys.items() if value}
 
@@ -215,7 +217,7 @@ class ReliabilityRedundancyProblem(Problem):
 def _coefficient(row: Row, column: str) -> float:
     if column in _COLUMNS["cost"]:
         return row.number(column, positive=True)
-    return row.number(column, minimum=0)
+    return row.amount(column)
 
 
 def _read_functions(resources: object) -> dict[str, ResourceFunction]:

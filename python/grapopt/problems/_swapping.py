@@ -6,7 +6,7 @@ from typing import Any
 
 from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys
-from grapopt._common.values import parse_number, parse_probability
+from grapopt._common.values import parse_hours, parse_probability
 from grapopt._read import TableSource, read_table
 from grapopt.errors import InputError, LimitError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
@@ -40,14 +40,14 @@ class SwappingProblem(Problem):
         system: System,
         types: TableSource,
         *,
-        mission_time: float,
+        mission_time: float | str,
         limits: Mapping[str, float] | None = None,
         bounds: Bounds | Mapping[str, Any] | None = None,
     ) -> None:
         self.system = as_system(system)
         self.goal = Goal(maximize="reliability")
         self.resources = _RESOURCES
-        self.mission_time = parse_number(mission_time, "mission_time", positive=True)
+        self.mission_time = parse_hours(mission_time, "mission_time", positive=True)
         self.limits = read_limits(limits)
         check_keys(self.limits, "limits", self.resources)
         self.bounds = Bounds._coerce(bounds)
@@ -89,8 +89,10 @@ class SwappingProblem(Problem):
             self._rows[name] = {key: row.number(key, positive=True) for key in ("alpha", "beta")}
             for key in ("volume", "weight"):
                 if key in required or row.has(key):
-                    self._rows[name][key] = row.number(key, minimum=0)
+                    self._rows[name][key] = row.amount(key)
         self._cover(owners, table.where, "type")
+        self._keep_units(table, _RESOURCES[1:])
+        self._account(table)
 
     def _keys(self) -> dict[str, Any]:
         keys = {
@@ -98,7 +100,7 @@ class SwappingProblem(Problem):
             "limits": dict(self.limits),
             "bounds": {"reliability": list(self.bounds.reliability)},
             "types": [
-                {"name": name, "components": list(members), **self._rows[name]}
+                {"name": name, "components": list(members), **self._headed(self._rows[name])}
                 for name, members in self.types.items()
             ],
         }

@@ -12,7 +12,7 @@ from grapopt._read.tables.grid import split_header
 from grapopt._read.tables.headers import Record, Schema
 from grapopt._read.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, check_size
 from grapopt._read.tables.table import Style, Table
-from grapopt._read.text import read_text
+from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError, LimitError
 
 _SEPARATORS = ",;\t|"
@@ -22,11 +22,12 @@ _SAMPLE_LETTERS = 2**20
 
 def read_delimited(path: Path, schema: Schema) -> Table:
     where = path.name
-    separator, text = _separator(read_text(path), schema)
+    text, notes = read_noted_text(path)
+    separator, text = _separator(text, schema)
     header, records = split_header(list(_records(text, separator, where)), schema, where)
     _refuse_long_rows(records, len(header), separator, where)
     # Where commas do not separate cells, it is often because they mark decimals.
-    return Table(where, schema, header, records, Style(assumes_point=separator == ","))
+    return Table(where, schema, header, records, Style(assumes_point=separator == ","), notes)
 
 
 def has_header(text: str, schema: Schema) -> bool:

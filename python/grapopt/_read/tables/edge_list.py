@@ -11,7 +11,7 @@ from grapopt._read.tables.delimited import has_header, read_delimited
 from grapopt._read.tables.headers import Record, Schema, column_key
 from grapopt._read.tables.limits import MAX_TITLE_ROWS, check_size
 from grapopt._read.tables.table import Style, Table
-from grapopt._read.text import read_text
+from grapopt._read.text import read_noted_text, read_text
 from grapopt.errors import InputError, LimitError
 
 _MAX_LINE_LENGTH = 100_000
@@ -32,7 +32,7 @@ def read_text_links(path: Path, schema: Schema) -> Table:
 
 def read_edge_list(path: Path, schema: Schema) -> Table:
     """Under a table's header, the file is read as a table."""
-    text, where = read_text(path), path.name
+    (text, notes), where = read_noted_text(path), path.name
     if has_header(text, Schema(schema.required)):
         return read_delimited(path, schema)
     pattern = _TOKEN if _is_delimited(text) else _WORD
@@ -64,7 +64,7 @@ def read_edge_list(path: Path, schema: Schema) -> Table:
                 cells[positions[key]] = value
         records.append((number, cells))
     schema.check(header, where)
-    return Table(where, schema, header, records, Style(row_label="line {}".format))
+    return Table(where, schema, header, records, Style(row_label="line {}".format), notes)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

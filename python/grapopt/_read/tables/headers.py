@@ -3,10 +3,11 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from grapopt._common.names import suggestion
+from grapopt._common.units import TIME, is_unit
 from grapopt._common.values import Unusable, shown, tidy
 from grapopt.errors import InputError
 
@@ -15,6 +16,10 @@ Record = tuple[int, list[object]]
 
 _GAPS = re.compile(r"[\s_\-\u2010-\u2015]+")
 _UNIT = re.compile(r"[(\[{/%*:].*")
+_BRACKETED = re.compile(r"(.+?)[\s_,]*(?:\(((?:[^()]|\([^()]*\))+)\)|\[(.+)\]|\{(.+)\})[\s*:]*")
+_BEFORE_UNIT = re.compile(r"(?<=[^\s_])(?:[\s_]*[,:][\s_]*|[\s_]+(?:in[\s_]+)?|(?=[/%$€£¥]))", re.I)
+_SET_APART = re.compile(r"[^_][(\[]")
+_MAX_HEADING = 120
 # What pandas calls a column that had no heading.
 _UNNAMED = re.compile(r"Unnamed: [0-9]+")
 
@@ -30,6 +35,35 @@ def column_key(heading: str) -> str:
     return _GAPS.sub("", unicodedata.normalize("NFKC", tidy(heading)).casefold())
 
 
+def readings(heading: str) -> Iterator[tuple[str, str]]:
+    """Each way to take a heading as a name and a unit, the longest name first."""
+    if len(heading) > _MAX_HEADING:
+        return
+    text = " ".join(heading.split())
+    if match := _BRACKETED.fullmatch(text):
+        yield match[1], (match[2] or match[3] or match[4]).strip().removeprefix("in ")
+    for gap in reversed(list(_BEFORE_UNIT.finditer(text))):
+        name, unit = text[: gap.start()], text[gap.end() :]
+        if unit.startswith("/") or is_unit(unit):
+            yield name, unit
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """Of a column that nobody asked for. Only punctuation or "in" sets its unit apart."""
+    text = " ".join(heading.split())
+    for name, unit in readings(heading):
+        gap = text[len(name) :]
+        if re.match(r"\s*[(\[{,]| in ", gap) or (gap.startswith(" /") and is_unit(unit)):
+            return name, unit
+    return heading, ""
+
+
+def unit_label(unit: str) -> str:
+    """For outputs: "Power / kW" is in kW, but "Cost / year" is per year."""
+    rest = unit.removeprefix("/").strip()
+    return rest if rest == unit or (is_unit(rest) and not TIME.factor(rest)) else f"per {rest}"
+
+
 def heading_of(cell: object) -> str:
     if cell is None or isinstance(cell, Unusable):
         return ""
@@ -39,21 +73,64 @@ def heading_of(cell: object) -> str:
 
 @dataclass(frozen=True)
 class Schema:
-    """The columns that a caller asks for. An alias stands in for a column that is absent."""
+    """The columns that a caller asks for. A heading may add a unit to a column's name."""
 
     required: Sequence[str]
     optional: Sequence[str] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other headings, each of which stands in for its column if that is absent."""
+    lenient: Sequence[str] = ()
+    """Further optional columns. A heading that only resembles one gets a note, not an error."""
+    group: str | None = None
+    """The column whose empty cells repeat the name above them."""
+    figures: Sequence[str] = ()
+    """Every true row has a number in one of these columns, and a row of totals need not."""
 
     @functools.cached_property
     def known(self) -> dict[str, str]:
         """The caller's spelling by key."""
-        return {column_key(column): column for column in (*self.required, *self.optional)}
+        columns = (*self.lenient, *self.required, *self.optional)
+        spellings = {column_key(column): column for column in columns}
+        return {key: spellings[key] for key in (*self._strict, *spellings)}
+
+    @functools.cached_property
+    def _strict(self) -> list[str]:
+        return [column_key(column) for column in (*self.required, *self.optional)]
+
+    @functools.cached_property
+    def _targets(self) -> dict[str, str]:
+        """The key of the column that each name or alias stands for."""
+        aliases = {column_key(alias): column_key(to) for alias, to in self.aliases.items()}
+        return aliases | {key: key for key in self.known}
+
+    def columns(self, header: Iterable[object]) -> list[tuple[str, str]]:
+        """Each heading's key and unit. A column's own name wins, then an alias, then a unit."""
+        headings = [heading_of(cell) for cell in header]
+        keys = [column_key(heading) for heading in headings]
+        present = set(keys)
+        keys = [key if (to := self._targets.get(key, key)) in present else to for key in keys]
+        present = set(keys)
+        columns = [(key, "") for key in keys]
+        starts = tuple(self._targets)
+        open_ = [
+            at for at, key in enumerate(keys) if key not in self.known and key.startswith(starts)
+        ]
+        # Of "Cost (USD)" and "Cost per year", the first is the cost.
+        for bracketed in (True, False):
+            for at in open_:
+                if bool(_SET_APART.search(headings[at])) == bracketed:
+                    columns[at] = self._with_unit(headings[at], keys[at], present)
+            present.update(key for key, _ in columns)
+        return columns
+
+    def _with_unit(self, heading: str, key: str, present: Collection[str]) -> tuple[str, str]:
+        for name, unit in readings(heading):
+            if (target := self._targets.get(column_key(name))) and target not in present:
+                return target, unit
+        return key, ""
 
     def keys(self, header: Iterable[object]) -> list[str]:
-        keys = [column_key(heading_of(cell)) for cell in header]
-        stand_ins = {alias: key for alias, key in self.aliases.items() if key not in keys}
-        return [stand_ins.get(key, key) for key in keys]
+        return [key for key, _ in self.columns(header)]
 
     def missing(self, keys: Collection[str]) -> list[str]:
         return [column for column in self.required if column_key(column) not in keys]
@@ -98,11 +175,16 @@ class Schema:
 
     def misspelt(self, heading: str, present: Collection[str]) -> str | None:
         """The absent column that an unknown heading was probably meant to be."""
+        return self._closest(heading, self._strict, present)
+
+    def near_miss(self, heading: str, present: Collection[str]) -> str | None:
+        """The same among the lenient columns."""
+        return self._closest(heading, map(column_key, self.lenient), present)
+
+    def _closest(self, heading: str, keys: Iterable[str], present: Collection[str]) -> str | None:
         key = column_key(heading)
-        for known, column in self.known.items():
-            if known not in present and _resembles(key, known):
-                return column
-        return None
+        close = (known for known in keys if known not in present and _resembles(key, known))
+        return next((self.known[known] for known in close), None)
 
 
 def _no_column(column: str, extras: Sequence[str], headings: Sequence[str]) -> str:

@@ -12,6 +12,8 @@ from grapopt._read.tables.limits import check_size
 from grapopt._read.tables.table import Style, Table
 from grapopt.errors import InputError
 
+_INLINE = Style(is_inline=True)
+
 
 def is_data_frame(source: object) -> bool:
     pandas = sys.modules.get("pandas")
@@ -48,6 +50,7 @@ def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: 
     check_size(where, rows=len(rows))
     header: list[object] = []
     positions: dict[str, int] = {}
+    units: dict[str, str] = {}
     layouts: dict[tuple[object, ...], list[int]] = {}
     unknown: list[tuple[str, int]] = []
     records: list[Record] = []
@@ -56,10 +59,16 @@ def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: 
         headings = tuple(mapping)
         if headings not in layouts:
             keys = _keys(headings, schema, f"{where}, row {number}")
-            for heading, key in zip(headings, keys, strict=True):
+            for heading, (key, unit) in zip(headings, schema.columns(headings), strict=True):
+                if units.setdefault(key, unit) != unit:
+                    raise InputError(
+                        f"{where}, row {number}: the key {shown(heading)} is "
+                        f"{shown(header[positions[key]])} in an earlier row; use one unit in the "
+                        'keys, or give it with each value, as in "5 years"'
+                    )
                 if key not in positions:
                     positions[key] = len(header)
-                    header.append(schema.known.get(key, heading))
+                    header.append(heading if unit else schema.known.get(key, heading))
                     if key not in schema.known:
                         unknown.append((heading, number))
             if unknown and not open_columns:
@@ -70,7 +79,7 @@ def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: 
         for position, cell in zip(layouts[headings], mapping.values(), strict=True):
             cells[position] = _tidied(cell)
         records.append((number, cells))
-    table = Table(where, schema, header if records else schema.required, records, Style())
+    table = Table(where, schema, header if records else schema.required, records, _INLINE)
     for heading, number in unknown:
         if schema.misspelt(heading, positions):
             raise _unknown_key(heading, number, schema, where)
@@ -114,7 +123,7 @@ def _unknown_key(
 def _require_amounts(table: Table, heading: str, number: int, schema: Schema) -> None:
     for row in table:
         try:
-            row.number(heading, minimum=0)
+            row.amount(heading)
         except InputError as error:
             remark = f" (a further resource needs a non-negative number in every row: {error})"
             raise _unknown_key(heading, number, schema, table.where, remark) from None

@@ -9,10 +9,14 @@ from dataclasses import dataclass
 
 from grapopt._common.names import as_name
 from grapopt._common.numerals import Notation, Numeral, notation_of
+from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_money
 from grapopt._common.values import (
     CellError,
+    Percentage,
     Resolver,
     Unusable,
+    is_blank,
+    is_dash,
     reading_for,
     refuse_date,
     shown,
@@ -20,15 +24,22 @@ from grapopt._common.values import (
     to_flag,
     to_number,
     to_probability,
+    to_quantity,
+    to_share,
 )
-from grapopt._read.tables.headers import Record, Schema, column_key, heading_of, plain_name
+from grapopt._read.tables.headers import Record, Schema, column_key, heading_of, unit_label
+from grapopt._read.tables.layout import Layout, fill_down, find_totals, units_in
 from grapopt.errors import InputError
 
 _NAME_SEPARATORS = re.compile(r"[,;|\n]")
 _SPREADSHEET_ERROR = re.compile(
     r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT)!|NAME\?)"
 )
-_TOTAL = re.compile(r"(sub|grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+# Under a heading in percent, 0.95 in these columns is more likely a fraction than meant.
+_NEAR_ONE = ("reliability", "availability", "start", "switch")
+# Those who put these signs first write a decimal point.
+_POINT_CURRENCIES = ("$", "US$", "£", "¥", "₹")
+_BARE_NUMBERS = re.compile(r"[0-9.,]*")
 _MAX_EXACT_INTEGER = 2**53
 
 
@@ -41,6 +52,9 @@ class Style:
     assumes_point: bool = True
     # Whether the origin turns a name such as 1.1 into a number without being asked.
     converts_names: bool = False
+    # Whether the rows are keys and values. A key such as "weight_(kg)" is then a name as it
+    # stands, as saved problems have it, and a row without its group may have forgotten it.
+    is_inline: bool = False
 
 
 class Table:
@@ -53,19 +67,27 @@ class Table:
         header: Sequence[object],
         records: Sequence[Record],
         style: Style,
+        notes: Sequence[str] = (),
     ) -> None:
         self.where = where
+        self.notes = list(notes)
+        """What the reader decided. Reading cells may add to it."""
         self._style = style
-        self._records = records
+        self._schema = schema
         self._headings = [heading_of(cell) for cell in header]
-        self._known = schema.known
         self._positions: dict[str, list[int]] = {}
-        for position, key in enumerate(schema.keys(header)):
+        self._units: dict[int, str] = {}
+        for position, (key, unit) in enumerate(schema.columns(header)):
             if key:
                 self._positions.setdefault(key, []).append(position)
+            if unit:
+                self._units[position] = unit
         self._by_spelling: dict[str, int] = {}
         self._resolvers: dict[str, Resolver] = {}
+        self._column_units: dict[str, str] = {}
         self._notations: dict[int, Notation] = {}
+        self._read_as_thousands: set[int] = set()
+        self._records = self._data_rows(records)
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, number, values) for number, values in self._records)
@@ -76,22 +98,38 @@ class Table:
     def has(self, column: str) -> bool:
         return column_key(column) in self._positions
 
-    def numeric_extras(self) -> list[str]:
-        """The columns not asked for in which every cell is a non-negative number."""
-        return [
-            plain_name(self._headings[position])
-            for key, (position, *repeats) in self._positions.items()
-            if key not in self._known and not repeats and self._holds_amounts(position)
-        ]
+    def unit(self, column: str) -> str:
+        """The unit in a column's heading, or else the currency of its cells, or else ""."""
+        position = self._position(column)
+        if unit := self._units.get(position):
+            return unit_label(unit)
+        texts = [cell for cell in self._column(position) if isinstance(cell, str)]
+        if _BARE_NUMBERS.fullmatch("".join(texts)):
+            return ""
+        return min(self._notation(position).currencies, default="")
 
-    def _holds_amounts(self, position: int) -> bool:
-        resolve = functools.partial(self._resolve, position)
-        try:
-            for cell in self._column(position):
-                to_number(cell, resolve, 0, False)
-        except CellError:
-            return False
-        return bool(self._records)
+    def _data_rows(self, records: Sequence[Record]) -> Sequence[Record]:
+        def positions(columns: Sequence[str]) -> list[int]:
+            return [self._positions[column_key(name)][0] for name in columns if self.has(name)]
+
+        schema, label = self._schema, self._style.row_label
+        group = next(iter(positions([schema.group or ""])), None)
+        layout = Layout(positions(schema.required), positions(schema.figures), group)
+        if records and (units := units_in(records[0][1], layout)):
+            self._units = units | self._units
+            records = records[1:]
+        if totals := find_totals(records, layout):
+            records = [record for record in records if record[0] not in totals]
+            rows = [f"{label(number)} ({shown(text)})" for number, text in totals.items()]
+            self.notes.append(f"{self.where}: left out as totals: {_some(rows)}.")
+        if group is not None:
+            records, doubtful = fill_down(records, group, always_doubt=self._style.is_inline)
+            if doubtful:
+                self.notes.append(
+                    f"{self.where}: the {schema.group} is empty in "
+                    f"{_some([*map(label, doubtful)])}, and is taken from the row above."
+                )
+        return records
 
     def _position(self, column: str) -> int:
         """Where a column is; past the end of every row if it is absent."""
@@ -101,10 +139,11 @@ class Table:
                 raise InputError(f"{self.where}: the column {column!r} appears twice")
             self._resolvers[column] = functools.partial(self._resolve, position)
             self._by_spelling[column] = position
+            self._column_units[column] = self._units.get(position, "")
         return position
 
-    def _column(self, position: int) -> Iterator[object]:
-        return (row[position] if position < len(row) else None for _, row in self._records)
+    def _column(self, position: int) -> list[object]:
+        return [row[position] if position < len(row) else None for _, row in self._records]
 
     def _notation(self, position: int) -> Notation:
         if position not in self._notations:
@@ -114,24 +153,48 @@ class Table:
     @functools.cached_property
     def _marks(self) -> frozenset[str]:
         """The decimal marks in the columns of numbers. Extra columns may hold dates or versions."""
-        asked_for = [found[0] for key, found in self._positions.items() if key in self._known]
+        known = self._schema.known
+        asked_for = [found[0] for key, found in self._positions.items() if key in known]
         notations = [self._notation(position) for position in asked_for]
         return frozenset().union(*(each.marks for each in notations if not each.has_words))
 
     def _resolve(self, position: int, text: str, numeral: Numeral) -> float:
         if numeral.currency and len(found := self._notation(position).currencies) > 1:
             raise CellError(f"the column mixes currencies ({', '.join(sorted(found))}); use one")
-        mark = None
-        if numeral.is_ambiguous:
-            marks = self._notation(position).marks or self._marks
-            if len(marks) == 1:
-                (mark,) = marks
-            elif not marks and self._style.assumes_point and "," not in text:
-                mark = "."
-            # A guess of thousands is wrong a thousandfold, so it needs the column's own example.
-            if mark and mark not in text and not self._notation(position).has_groups:
-                mark = None
+        mark = self._decimal_mark(position, text, numeral) if numeral.is_ambiguous else None
         return reading_for(text, numeral, mark)
+
+    def _decimal_mark(self, position: int, text: str, numeral: Numeral) -> str | None:
+        """The one to read an ambiguous number with, if the table shows it."""
+        column = self._notation(position)
+        marks = column.marks or self._marks
+        if len(marks) > 1:
+            return None
+        if marks:
+            (mark,) = marks
+        elif self._style.assumes_point or ("," in text and text.startswith(_POINT_CURRENCIES)):
+            mark = "."
+        else:
+            return None
+        # A guess of thousands is wrong a thousandfold, so it needs evidence of its own.
+        is_amount = numeral.currency or is_money(self._units.get(position, ""))
+        if mark in text or column.has_groups:
+            return mark
+        if is_amount and (marks or text.startswith(_POINT_CURRENCIES)):
+            return mark
+        if column.marks or not (column.is_large or text.endswith("000")):
+            return None
+        if position not in self._read_as_thousands:
+            self._read_as_thousands.add(position)
+            self.notes.append(
+                f"{self.where}, column {shown(self._headings[position])}: {shown(text)} is read "
+                f"as {numeral.readings[mark]:.0f}, and others like it likewise."
+            )
+        return mark
+
+
+def _some(items: Sequence[str]) -> str:
+    return ", ".join(items[:3]) + (f" and {len(items) - 3:,} more" if len(items) > 3 else "")
 
 
 class Row:
@@ -153,6 +216,9 @@ class Row:
 
     def has(self, column: str) -> bool:
         return self._cell(column) is not None
+
+    def is_dash(self, column: str) -> bool:
+        return is_dash(self._cell(column))
 
     def raw(self, column: str) -> object:
         """The cell as its source gave it, or None if it is empty."""
@@ -177,17 +243,44 @@ class Row:
         return [self._as_name(item, column) for item in items]
 
     def number(self, column: str, *, minimum: float | None = None, positive: bool = False) -> float:
+        """A number without a dimension: the heading's unit can only be one such as %."""
         value = self._filled(column, "a number")
+        resolve = self._table._resolvers[column]
         try:
-            return to_number(value, self._table._resolvers[column], minimum, positive)
+            if unit := self._table._column_units[column]:
+                value = to_share(value, resolve, unit)
+            return to_number(value, resolve, minimum, positive)
         except CellError as cause:
             raise self.error(column, str(cause)) from None
 
-    def probability(self, column: str) -> float:
+    def amount(self, column: str) -> float:
+        """Not negative, and in the column's own unit, `Table.unit`. A dash is 0."""
+        value = self._filled(column, "a number")
         try:
-            return to_probability(self._filled(column, "a probability"))
+            return to_number(value, self._table._resolvers[column], 0, False)
+        except CellError as cause:
+            if is_dash(value):
+                return 0.0
+            raise self.error(column, str(cause)) from None
+
+    def probability(self, column: str) -> float:
+        value = self._filled(column, "a probability")
+        unit = self._table._column_units[column]
+        try:
+            number = to_probability(value, unit, self._table._resolvers[column])
         except CellError as cause:
             raise self.error(column, str(cause)) from None
+        if unit and 0 < number <= 0.01 and column in _NEAR_ONE and SHARE.factor(unit) != 1:
+            self._refuse_fraction(column, value, unit)
+        return number
+
+    def hours(self, column: str, *, positive: bool = False) -> float:
+        """A time, converted from the cell's unit or else the heading's."""
+        return self._quantity(column, TIME, "", positive)
+
+    def rate(self, column: str, *, positive: bool = False, unit: str = "") -> float:
+        """Per hour, converted from the cell's unit, or else the heading's, or else `unit`."""
+        return self._quantity(column, RATE, unit, positive)
 
     def integer(self, column: str, *, minimum: int | None = None) -> int:
         number = self.number(column, minimum=minimum)
@@ -203,20 +296,41 @@ class Row:
         except CellError as cause:
             raise self.error(column, str(cause)) from None
 
+    def _quantity(self, column: str, dimension: Dimension, unit: str, positive: bool) -> float:
+        value, table = self._filled(column, dimension.noun), self._table
+        unit = table._column_units[column] or unit
+        try:
+            return to_quantity(value, table._resolvers[column], dimension, unit, positive)
+        except CellError as cause:
+            raise self.error(column, str(cause)) from None
+
+    def _refuse_fraction(self, column: str, value: object, unit: str) -> None:
+        if not isinstance(value, Percentage) and "%" not in str(value):
+            raise self.error(
+                column,
+                f"the heading says {shown(unit)}, but {value} looks like a fraction; take the "
+                f"unit out of the heading, or write {value}% if that is meant",
+            )
+
     def _place(self, column: str) -> str:
         return f"{self.where}, column {column!r}"
 
     def _cell(self, column: str) -> object:
-        position = self._table._position(column)
-        value = self._cells[position] if position < len(self._cells) else None
-        return None if isinstance(value, str) and not value else value
+        if (position := self._table._by_spelling.get(column)) is None:
+            position = self._table._position(column)
+        if position >= len(self._cells):
+            return None
+        value = self._cells[position]
+        return (value or None) if isinstance(value, str) else value
 
     def _filled(self, column: str, expected: str) -> object:
         value = self._cell(column)
+        if type(value) is str:
+            return value
         if value is None:
             cause = f"the value is missing; expected {expected}"
-            if any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in self._cells):
-                cause += "; if this row is a total, delete it"
+            if self._number == self._table._records[-1][0] and is_blank(self._cells[0]):
+                cause += "; if this row is a total, label it Total"
             raise self.error(column, cause)
         if isinstance(value, Unusable):
             raise self.error(column, value.cause)
@@ -226,7 +340,7 @@ class Row:
         if isinstance(value, str):
             if value.startswith("#") and _SPREADSHEET_ERROR.fullmatch(value):
                 raise self.error(column, f"the cell holds the spreadsheet error {value}")
-            if value.isascii() and (name := value.strip()):
+            if value.isascii() and (name := " ".join(value.split())):
                 return name
         elif isinstance(value, float) and math.isfinite(value) and not value.is_integer():
             if self._table._style.converts_names:

@@ -12,7 +12,7 @@ from typing import Any
 
 from grapopt._common.extras import import_extra
 from grapopt._common.names import suggestion
-from grapopt._common.values import Unusable, tidy
+from grapopt._common.values import Percentage, Unusable, tidy
 from grapopt._read.tables import limits
 from grapopt._read.tables.grid import split_header
 from grapopt._read.tables.headers import Record, Schema, column_key
@@ -28,6 +28,8 @@ _UNCALCULATED = Unusable(
     "open the workbook in a spreadsheet program and save it again"
 )
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
+# A sign in quotes or after a backslash is only shown; it does not scale the number.
+_PERCENT_FORMAT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*%')
 _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
@@ -177,4 +179,6 @@ def _value(cell: Any) -> object:
     if cell.data_type == "e":
         return Unusable(f"the cell holds the spreadsheet error {cell.value}")
     value = cell.value
+    if type(value) in (float, int) and 0 < value <= 1 and _PERCENT_FORMAT.match(cell.number_format):
+        return Percentage(value)
     return tidy(value) if isinstance(value, str) else value

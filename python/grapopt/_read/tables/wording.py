@@ -1,0 +1,58 @@
+"""What the words of an unknown heading suggest about its column."""
+
+import re
+
+
+def _any_of(words: str) -> str:
+    return rf"\b(?:{'|'.join(words.split())})s?\b"
+
+
+_MODEL = re.compile(
+    _any_of(
+        r"interval proof tested testing test inspection coverage diagnostic dc sff pfd\w* pfh "
+        r"sil hft tolerance direction\w* (?:un|bi|uni)direct\w+ directed "
+        r"(?:one|two|both|1|2).?way reversible duplex repair\w* restor\w+ redundan\w+ duty "
+        r"duties voting vote [0-9kmn]oo[0-9n] out.of common.(?:cause|mode) ccf beta life\w* rate "
+        r"lambda λ\w* hazard fail\w* fit afr mt[bt][a-z]{1,2} mdt b10d? l10 weibull "
+        r"(?:un)?reliab\w+ (?:un)?availab\w+ probabilit\w+ prob chance uptime downtime outage "
+        r"standby stand.by spare backup switchover changeover needed required k mission age "
+        r"wear\w* dormant derat\w+ depend\w+ requires (?:in)?compatib\w+ exclu\w+ mandatory "
+        r"existing installed enabled disabled active in.service obsolete discontinued "
+    )
+)
+_AMOUNT = re.compile(_any_of("cost price capex opex budget weight mass volume power area space"))
+_DESCRIPTIVE = re.compile(
+    _any_of(
+        "description desc descr remark comment note detail info text label title name supplier "
+        "vendor manufacturer mfr mfg maker make brand model type category class series material "
+        "colour color source reference ref url link datasheet document drawing location site tag "
+        "owner author contact date updated revision rev version id no nr number code sku pn p.n "
+        "item index row serial beschreibung bemerkung bemerkungen kommentar hersteller lieferant"
+    )
+    + "$|^#$"
+)
+_REMARK = re.compile(_any_of("description remark comment note source reference ref url") + "$")
+# Numbers that identify a part or restrict it make no sense as a total.
+_NO_TOTAL = re.compile(
+    r"(^|_)(id|no\.?|nr\.?|number|code|sku|year|count|quantity|qty|max|min)($|_)"
+)
+
+
+def _words(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|[_\s]+", " ", heading[:200])
+    return spaced.casefold().strip(" .:?")
+
+
+def changes_model(name: str) -> bool:
+    """As "Test interval" does, but neither "Repair cost" nor "Test remarks"."""
+    words = _words(name)
+    return bool(_MODEL.search(words)) and not (_AMOUNT.search(words) or _REMARK.search(words))
+
+
+def describes(name: str) -> bool:
+    """As "Supplier" and "Part no." do."""
+    return _DESCRIPTIVE.search(_words(name)) is not None
+
+
+def can_be_totalled(plain_name: str) -> bool:
+    return not _NO_TOTAL.search(plain_name)
