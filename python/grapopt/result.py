@@ -46,6 +46,8 @@ class Result:
     """On the reliability, at `confidence`, if that was sampled and not computed."""
     confidence: float | None = None
     resources: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit or currency of each resource that has one."""
     value: float | None = None
     """The goal's quantity: the resource minimised, or the reliability."""
     bound: float | None = None
@@ -88,6 +90,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON. The key `reliability` takes the name of the `measure`."""
         document = _plain(self)
+        if not self.units:
+            del document["units"]
         document["history"] = [dict(vars(moment)) for moment in self.history]
         return {"format_version": FORMAT_VERSION, **document}
 
@@ -98,12 +102,14 @@ class Result:
         return as_text(self)
 
     def bill_of_materials(self) -> "pd.DataFrame":
-        """`parts` as a table. It has no rows if there is no design."""
+        """`parts` as a table, with `attrs["units"]`. It has no rows if there is no design."""
         import pandas as pd
 
         from grapopt._present.saving import bill_columns
 
-        return pd.DataFrame(self.parts, columns=bill_columns(self))
+        bill = pd.DataFrame(self.parts, columns=bill_columns(self))
+        bill.attrs["units"] = dict(self.units)
+        return bill
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as .json, or the bill of materials as .csv or .xlsx.
@@ -145,6 +151,7 @@ class Evaluation:
     """For a design only, like the fields down to `details`."""
     violations: list[str] | None = None
     resources: dict[str, float] | None = None
+    units: dict[str, str] | None = None
     parts: list[dict[str, Any]] | None = None
     subsystems: dict[str, dict[str, float]] | None = None
     details: dict[str, Any] | None = None

@@ -27,11 +27,12 @@ from grapopt._cli.app import (
     print_json,
     protect_inputs,
 )
+from grapopt._common.units import with_unit
 from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
 from grapopt._present.saving import RESULT_SUFFIXES
-from grapopt._present.summary import table
+from grapopt._present.summary import headed, table
 from grapopt.errors import GrapoptError, InputError
 from grapopt.problems import Problem
 from grapopt.result import Evaluation, Result
@@ -176,17 +177,19 @@ def tradeoff(
         memory_limit=as_bytes(memory_limit),
     )
     rows: list[Any] = front.to_dict("records")
-    stopped = front.attrs["stopped"]
+    stopped, units = front.attrs["stopped"], front.attrs["units"]
 
     def show() -> None:
         if as_json:
-            print_json({"resource": front.attrs["resource"], "stopped": stopped, "points": rows})
+            about = {"resource": front.attrs["resource"]} | ({"units": units} if units else {})
+            print_json(about | {"stopped": stopped, "points": rows})
         elif rows:
-            print(table([_in_words(row) for row in rows]))
+            print(table(headed([_in_words(row) for row in rows], units)))
 
     flat = [row | {"design": json.dumps(row["design"], ensure_ascii=False)} for row in rows]
     cells = [list(row.values()) for row in flat]
-    _deliver(show, [partial(write_csv, output, [list(front.columns), *cells])] if output else [])
+    header = [with_unit(name, units.get(name)) for name in front.columns]
+    _deliver(show, [partial(write_csv, output, [header, *cells])] if output else [])
     if stopped == "interrupted":
         complain("the search was interrupted, so the front is cut short")
         raise typer.Exit(Exit.INTERRUPTED)

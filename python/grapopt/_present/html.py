@@ -56,7 +56,7 @@ def notebook(record: Result | Evaluation) -> str:
     blocks = [
         lead and f"<p><strong>{text(lead)}</strong></p>",
         paragraphs(rest),
-        table(record.parts or [], _NOTEBOOK_ROWS),
+        table(summary.headed(record.parts, record.units), _NOTEBOOK_ROWS),
         table(summary.totals(record), _NOTEBOOK_ROWS),
         subsystems and f"<details><summary>Subsystems</summary>{subsystems}</details>",
         f"<p>{'<br>'.join(map(text, summary.closing(record)))}</p>",

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from grapopt._common.arguments import PathLike, as_path
+from grapopt._common.units import with_unit
 from grapopt._model.problem_files import FORMAT_VERSION
 from grapopt._present.atomic import write_atomically
 from grapopt._present.output import check_target, write_csv, write_xlsx
@@ -46,7 +47,7 @@ def save_result(result: Result, path: Path) -> None:
         write_atomically(path, json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n")
         return
     columns = bill_columns(result)
-    bill: list[list[Any]] = [columns]
+    bill: list[list[Any]] = [[with_unit(name, result.units.get(name)) for name in columns]]
     bill += ([part.get(name) for name in columns] for part in result.parts)
     if path.suffix.lower() == ".csv":
         write_csv(path, bill)
@@ -65,13 +66,16 @@ def bill_columns(result: Result) -> list[str]:
 
 
 def _summary_sheet(result: Result) -> list[list[Any]]:
+    def label(name: str) -> str:
+        return with_unit(name, result.units.get(name))
+
     rows: list[list[Any]] = [
         ["figure", "value"],
         ["status", verdict(result)],
         [result.measure, result.reliability],
         [f"un{result.measure}", result.unreliability],
-        *([f"total {name}", used] for name, used in result.resources.items()),
-        *([f"limit on {name}", limit] for name, limit in result.limits.items()),
+        *([f"total {label(name)}", used] for name, used in result.resources.items()),
+        *([f"limit on {label(name)}", limit] for name, limit in result.limits.items()),
         ["method", result.method],
         ["seed", str(result.seed)],  # A spreadsheet's numbers hold only 15 digits.
         *(["note", remark] for remark in remarks(result)),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from grapopt._common.escape import printable
+from grapopt._common.units import with_unit
 from grapopt.result import Evaluation, Result
 
 _STOPS = {
@@ -34,6 +35,19 @@ def cell(column: str, value: object) -> str:
     if isinstance(value, float) and column in ("reliability", "availability"):
         return probability(value)
     return f"{value:.4g}" if isinstance(value, float) and column == "importance" else number(value)
+
+
+def amount(value: float, unit: str | None) -> str:
+    """A number in a sentence."""
+    return f"{number(value)} {printable(unit)}" if unit else number(value)
+
+
+def headed(
+    rows: Sequence[Mapping[str, Any]] | None, units: Mapping[str, str] | None
+) -> list[dict[str, Any]]:
+    """The rows with each resource's unit in its heading."""
+    units = units or {}
+    return [{with_unit(key, units.get(key)): row[key] for key in row} for row in rows or ()]
 
 
 def table(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -74,7 +88,7 @@ def verdict(result: Result) -> str:
         return "Feasible: the design meets the goal, but a better one may exist."
     digits = 10 if result.bound < 1 - 1e-6 else 16
     claim = (
-        f"no design has {resource} below {number(result.bound)}"
+        f"no design has {resource} below {amount(result.bound, result.units.get(resource))}"
         if resource
         else f"no design has {result.measure} above {result.bound:.{digits}g}"
     )
@@ -96,13 +110,17 @@ def goal_text(result: Result) -> str:
         words += f" with un{result.measure} at most {number(goal['unreliability'])}"
     elif (target := goal.get("reliability", goal.get("availability"))) is not None:
         words += f" with {result.measure} at least {target}"
-    limits = [f"{name} {number(limit)}" for name, limit in result.limits.items()]
+    limits = [f"{name} {amount(n, result.units.get(name))}" for name, n in result.limits.items()]
     return words + (f". Limits: {', '.join(limits)}." if limits else ".")
 
 
 def totals(record: Result | Evaluation) -> list[dict[str, Any]]:
     """One row for each resource."""
-    rows = {name: {"resource": name, "total": n} for name, n in (record.resources or {}).items()}
+    units = record.units or {}
+    rows: dict[str, dict[str, Any]] = {
+        name: {"resource": with_unit(name, units.get(name)), "total": total}
+        for name, total in (record.resources or {}).items()
+    }
     if isinstance(record, Result):
         for name, slack in record.slack.items():
             limit = record.limits[name]
@@ -168,7 +186,7 @@ def as_text(record: Result | Evaluation) -> str:
     """What `summary` returns."""
     blocks = [
         "\n".join(map(printable, opening(record))),
-        *map(table, [record.parts or [], subsystem_rows(record), totals(record)]),
+        *map(table, [headed(record.parts, record.units), subsystem_rows(record), totals(record)]),
         "\n".join(map(printable, closing(record))),
     ]
     return "\n\n".join(filter(None, blocks))

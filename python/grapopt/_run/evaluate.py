@@ -133,6 +133,7 @@ def _score_design(
     return describe(problem, objective, point, assessment) | {
         "measure": problem.measure,
         "method": "monte-carlo" if assessment.interval else "exact",
+        "units": problem.units or None,
         "feasible": not violations,
         "violations": violations,
     }

@@ -74,6 +74,7 @@ def solve(
         status=cast(Status, solution.status),
         goal=problem.goal.to_dict(),
         limits=dict(problem.limits),
+        units=problem.units,
         notes=notes,
         method=label,
         seed=options.seed,

@@ -35,6 +35,7 @@ def tradeoff(
 
     The columns are the resources, `reliability` (or `availability`), `unreliability`, `proved` and
     `design`. `attrs["stopped"]` is "finished" unless the time limit or Ctrl-C cut the front short.
+    `attrs["units"]` has the resources' units.
 
     Args:
         problem: A redundancy or multistate problem. Its limits hold, and its goal sets defaults.
@@ -76,7 +77,7 @@ def tradeoff(
     figures = [problem.measure, "unreliability", "proved", "design"]
     frame = pd.DataFrame(rows, columns=[*problem.resources, *figures])
     frame = frame[[name, *(column for column in frame if column != name)]]
-    frame.attrs.update(resource=name, stopped=front.stopped)
+    frame.attrs.update(resource=name, units=problem.units, stopped=front.stopped)
     return frame
 
 

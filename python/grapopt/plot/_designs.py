@@ -9,6 +9,7 @@ import pandas as pd
 from grapopt import analysis
 from grapopt._common.arguments import choice, whole
 from grapopt._common.escape import plot_text
+from grapopt._common.units import with_unit
 from grapopt._present.summary import number, probability
 from grapopt._run.tradeoff import tradeoff as find_front
 from grapopt.errors import InputError
@@ -64,7 +65,8 @@ def tradeoff(
         ax.plot(spent, max(own, floor), "*", color=ORANGE, markersize=15, label="this design")
     _reliability_scale(ax)
     measure = "Availability" if "availability" in front else "Reliability"
-    ax.set(xlabel=_label(resource), ylabel=measure)
+    unit = front.attrs.get("units", {}).get(resource)
+    ax.set(xlabel=with_unit(_label(resource), unit and _label(unit)), ylabel=measure)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="lower right", frameon=False)
     return _tidy(ax, "both")

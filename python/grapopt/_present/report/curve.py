@@ -57,5 +57,5 @@ def _other_budgets(problem: Problem, result: Result, time_limit: float) -> pd.Da
         if each.design is not None
     ]
     front = pd.DataFrame(sorted(rows), columns=["cost", "reliability", "unreliability", "proved"])
-    front.attrs.update(resource="cost", stopped=stopped)
+    front.attrs.update(resource="cost", units=problem.units, stopped=stopped)
     return front

@@ -83,8 +83,8 @@ def _status(result: Result) -> str:
     if result.reliability is not None:
         below = f"un{result.measure} {result.unreliability:.4g}"
         tiles.append((result.measure, probability(result.reliability), below))
-    for row in summary.totals(result):
-        below = "minimised" if row["resource"] == result.goal.get("minimize") else "no limit"
+    for resource, row in zip(result.resources, summary.totals(result), strict=True):
+        below = "minimised" if resource == result.goal.get("minimize") else "no limit"
         if "limit" in row:
             below = f"limit {number(row['limit'])}, slack {row['slack']:.4g}"
         tiles.append((row["resource"], number(row["total"]), below))
@@ -140,7 +140,8 @@ def _bill(result: Result) -> str:
         return ""
     count = sum(part["count"] for part in result.parts)
     total = {"subsystem": "Total", "count": count, **result.resources}
-    return table(result.parts, _MAX_ROWS, total) + _caption(
+    *parts, total = summary.headed([*result.parts, total], result.units)
+    return table(parts, _MAX_ROWS, total) + _caption(
         f"The {result.measure} is that of one part. A resource is for all the parts of its row."
     )
 
