@@ -65,6 +65,7 @@ void bind_redundancy(py::module_& module) {
             }),
             py::arg("system"), py::arg("catalogue"), py::arg("datasheets"), py::arg("subsystems"),
             py::arg("mission"), py::arg("goal"), py::arg("evaluator"));
+  bound.def("subsystems", &RedundancyProblem::subsystems, py::arg("point"));
   bind_prove(bound);
   bind_tradeoff(bound);
 }

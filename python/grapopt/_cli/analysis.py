@@ -15,6 +15,7 @@ from grapopt._cli.app import (
     MemoryOption,
     app,
     as_bytes,
+    complain,
     open_input,
     print_json,
     print_notes,
@@ -26,6 +27,7 @@ from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.summary import number, table
 from grapopt.analysis._sets import DEFAULT_LIMIT
+from grapopt.analysis._subject import WITHOUT_REPAIR
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -79,6 +81,8 @@ def lifetime(
     options["memory_limit"] = as_bytes(memory_limit)
     frame = analysis.reliability_over_time(subject, _times(times), **options)
     mean = analysis.mean_time_to_failure(subject, **options)
+    if getattr(subject, "measure", "") == "availability":
+        complain(f"note: {WITHOUT_REPAIR}")
     _show("curve", frame, output, as_json, mean_time_to_failure=_finite(mean))
     if not as_json:
         gap = "" if output else "\n"

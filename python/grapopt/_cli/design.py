@@ -113,6 +113,10 @@ def _save(result: Result, path: Path) -> None:
 def evaluate(
     file: FileArgument,
     design: DesignOption = None,
+    mission_time: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help='For a system with rates: hours, or "5 years".'),
+    ] = None,
     method: Annotated[str, typer.Option(help="auto, bdd, bat or monte-carlo.")] = "auto",
     samples: Annotated[int, typer.Option(help="For Monte Carlo.")] = 1_000_000,
     seed: SeedOption = 0,
@@ -132,6 +136,7 @@ def evaluate(
         subject,
         method,
         design=None if design is None else read_design(design, subject),
+        mission_time=mission_time,
         samples=samples,
         seed=seed,
         confidence=confidence,

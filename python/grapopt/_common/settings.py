@@ -50,10 +50,13 @@ class Settings(BaseModel):
 def _explain(error: ValidationError, label: str) -> InputError:
     fault = error.errors()[0]
     where = ".".join([label, *(str(part) for part in fault["loc"][:1])])
+    key = where.rpartition(".")[2]
     cause = fault.get("ctx", {}).get("error")
     if fault["type"] == "missing":
         return InputError(f"{where}: a value is required")
     if isinstance(cause, InputError):
-        return InputError(f"{where}: {str(cause).removeprefix('probability: ')}")
+        return InputError(
+            f"{where}: {str(cause).removeprefix('probability: ').removeprefix(f'{key}: ')}"
+        )
     message = str(cause or fault["msg"]).replace("Input should", "should")
     return InputError(f"{where}: {message}, got {fault['input']!r:.60}")

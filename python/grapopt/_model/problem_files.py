@@ -16,6 +16,7 @@ from grapopt.systems import Blocks, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
 
 FORMAT_VERSION = 1
+_PLAIN_KEYS = ("system", "problem", "mission_time")
 
 _FORMS: dict[str, Callable[..., System]] = {
     "links": Network,
@@ -45,10 +46,17 @@ def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
     check_version(keys, FORMAT_VERSION)
     if "problem" not in keys:
         if extra := sorted(keys.keys() & {"goal", "options", "limits", "subsystems", "types"}):
-            check_keys(keys.keys() - {*extra, "counts", "bounds"}, "", ("system", "problem"))
+            check_keys(keys.keys() - {*extra, "counts", "bounds", "existing"}, "", _PLAIN_KEYS)
             raise InputError(f"the key {extra[0]!r} needs a `problem` key, such as 'redundancy'")
-        check_keys(keys, "", ("system", "problem"), required=("system",))
-        return _system(keys["system"], Path(folder))
+        check_keys(keys, "", _PLAIN_KEYS, required=("system",))
+        system = dict(mapping(keys["system"], "system"))
+        if (time := keys.get("mission_time")) is not None and system.setdefault(
+            "mission_time", time
+        ) != time:
+            raise InputError(
+                "mission_time: it is also under [system], with another value; give one"
+            )
+        return _system(system, Path(folder))
     kinds = [kind for kind, family in FAMILIES.items() if family._table_keys]
     family = FAMILIES[choice(keys.pop("problem"), "problem", kinds)]
     _check_call(family, keys, "")

@@ -76,6 +76,7 @@ def _summary_sheet(result: Result) -> list[list[Any]]:
         [f"un{result.measure}", result.unreliability],
         *([f"total {label(name)}", used] for name, used in result.resources.items()),
         *([f"limit on {label(name)}", limit] for name, limit in result.limits.items()),
+        *([name.replace("_", " "), value] for name, value in result.details.items()),
         ["method", result.method],
         ["seed", str(result.seed)],  # A spreadsheet's numbers hold only 15 digits.
         *(["note", remark] for remark in remarks(result)),

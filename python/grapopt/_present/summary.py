@@ -68,6 +68,9 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
 def verdict(result: Result) -> str:
     """The status and the gap in plain words."""
     resource = result.goal.get("minimize")
+    unit = result.units.get(resource or "")
+    if result.goal.get("failure_cost"):
+        resource = f"{resource} plus expected loss"
     if result.status == "infeasible":
         if result.best_reliability is None:
             return "Infeasible: no design meets the goal within the limits and the counts allowed."
@@ -88,7 +91,7 @@ def verdict(result: Result) -> str:
         return "Feasible: the design meets the goal, but a better one may exist."
     digits = 10 if result.bound < 1 - 1e-6 else 16
     claim = (
-        f"no design has {resource} below {amount(result.bound, result.units.get(resource))}"
+        f"no design has {resource} below {amount(result.bound, unit)}"
         if resource
         else f"no design has {result.measure} above {result.bound:.{digits}g}"
     )
@@ -106,6 +109,8 @@ def goal_text(result: Result) -> str:
     """The goal and the limits as a sentence."""
     goal = result.goal
     words = f"Minimise {goal['minimize']}" if "minimize" in goal else f"Maximise {result.measure}"
+    if goal.get("failure_cost"):
+        words += f" plus {number(goal['failure_cost'])} times the un{result.measure}"
     if "unreliability" in goal:
         words += f" with un{result.measure} at most {number(goal['unreliability'])}"
     elif (target := goal.get("reliability", goal.get("availability"))) is not None:
@@ -145,8 +150,30 @@ def figures(record: Result | Evaluation) -> list[str]:
         lower, upper = map(probability, record.interval)
         lines.append(f"Sampled: {lower} to {upper} at {100 * record.confidence:.6g}% confidence")
     for name, value in (record.details or {}).items():
-        lines.append(f"{name.replace('_', ' ').capitalize()}: {number(value)}")
+        lines.append(_detail(name, value))
     return lines
+
+
+def _detail(name: str, value: Any) -> str:
+    if name.endswith("_before"):
+        return (
+            f"{name.removesuffix('_before').capitalize()} before the upgrade: {probability(value)}"
+        )
+    if name == "downtime_hours_per_year":
+        return f"Downtime: {duration(value)} a year"
+    if name == "mean_outage_hours":
+        return f"Mean length of an outage: {duration(value)}"
+    if name == "outages_per_year":
+        apart = f", or one in {1 / value:,.3g} years" if 1e-3 < value < 0.5 else ""
+        return f"Outages: {value:.3g} a year{apart}"
+    return f"{name.replace('_', ' ').capitalize()}: {number(value)}"
+
+
+def duration(hours: float) -> str:
+    """In the unit that suits its length."""
+    units = (("days", 1 / 24), ("hours", 1), ("minutes", 60))
+    name, factor = next((unit for unit in units if hours * unit[1] >= 2), ("seconds", 3600))
+    return f"{hours * factor:.3g} {name}"
 
 
 def opening(record: Result | Evaluation) -> list[str]:
@@ -161,7 +188,7 @@ def opening(record: Result | Evaluation) -> list[str]:
 def closing(record: Result | Evaluation) -> list[str]:
     """The lines below the tables: the figures, and how they were found."""
     if isinstance(record, Result):
-        return [*figures(record), *_custom_optimum(record), run_text(record)]
+        return [*figures(record), *_value(record), run_text(record)]
     sampled = f", {record.samples:,} samples" if record.samples else ""
     run = f"Method {record.method}{sampled}, in {record.seconds:.2g} s"
     return [*figures(record), run, *record.notes]
@@ -174,8 +201,11 @@ def run_text(result: Result) -> str:
     )
 
 
-def _custom_optimum(result: Result) -> list[str]:
-    """A user's own objective has a value and a point in place of a reliability and parts."""
+def _value(result: Result) -> list[str]:
+    """Where it is neither a resource nor the reliability, as for a user's own objective."""
+    if result.value is not None and result.goal.get("failure_cost"):
+        total = amount(result.value, result.units.get(result.goal["minimize"]))
+        return [f"Total of {result.goal['minimize']} and expected loss: {total}"]
     if result.problem != "custom" or result.design is None:
         return []
     point = ", ".join(map(number, result.design.get("x", ())))

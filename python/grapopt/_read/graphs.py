@@ -1,14 +1,17 @@
 """The links and nodes of a networkx graph, as rows."""
 
 import contextlib
+import functools
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grapopt._common.names import as_name
 from grapopt._common.values import CellError, shown, to_flag
-from grapopt._read.tables.headers import Record, Schema, column_key
+from grapopt._read.figures import ALIASES, OTHER_FIGURES, PLAIN_FIGURES
+from grapopt._read.tables.headers import Record, Schema
 from grapopt._read.tables.table import Style, Table
+from grapopt._read.tables.wording import changes_model
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,9 +21,14 @@ if TYPE_CHECKING:
 # Tail, head, multigraph key and attributes.
 _Edge = tuple[object, object, object, Mapping[str, Any]]
 
-LINK_ATTRIBUTES = Schema((), ("name", "directed", "reliability", "unreliability", "failure_rate"))
-_NODE_ATTRIBUTES = Schema((), ("reliability", "unreliability", "failure_rate"))
-LINKS = Schema(("from", "to"), LINK_ATTRIBUTES.optional, {"source": "from", "target": "to"})
+_NODE_ATTRIBUTES = Schema((), PLAIN_FIGURES, ALIASES, OTHER_FIGURES)
+LINK_ATTRIBUTES = Schema((), ("name", "directed", *PLAIN_FIGURES), ALIASES, OTHER_FIGURES)
+LINKS = Schema(
+    ("from", "to"),
+    LINK_ATTRIBUTES.optional,
+    ALIASES | {"source": "from", "target": "to"},
+    OTHER_FIGURES,
+)
 
 FILE_ID = "grapopt_id"
 """The attribute of a node from a file that holds its id there."""
@@ -131,20 +139,49 @@ def _node_names(graph: "nx.Graph[Any]", where: str) -> dict[object, str]:
 
 def _pick(data: Mapping[Any, object], schema: Schema, where: str) -> dict[str, object]:
     """The attributes that `schema` knows, in its spelling. The others are somebody else's."""
-    keys = {name: column_key(name) for name in data if isinstance(name, str)}
+    names = tuple(name for name in data if isinstance(name, str))
+    columns = _columns(names, schema is LINK_ATTRIBUTES)
     picked: dict[str, object] = {}
-    for name, key in keys.items():
+    for name, (key, unit) in zip(names, columns, strict=True):
         value = data[name]
+        # Drawing programs give every node a shape.
+        if key in ("shape", "scale") and ("distribution", "") not in columns:
+            continue
         if key not in schema.known:
-            if meant := schema.misspelt(name, keys.values()):
+            if meant := schema.misspelt(name, [each for each, _ in columns]):
                 raise InputError(
                     f"{where}: unknown attribute {shown(name)}; did you mean {meant!r}?"
                 )
         elif schema.known[key] in picked:
             raise InputError(f"{where}: the attribute {schema.known[key]!r} appears twice")
         elif value is not None and not (isinstance(value, str) and not value.strip()):
-            picked[schema.known[key]] = value
+            picked[schema.known[key]] = f"{value} {unit}" if unit else value
     return picked
+
+
+@functools.lru_cache(maxsize=256)
+def _columns(names: tuple[str, ...], of_link: bool) -> list[tuple[str, str]]:
+    return (LINK_ATTRIBUTES if of_link else _NODE_ATTRIBUTES).columns(names)
+
+
+def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
+    """On attributes that sound as if they change the model. Graph files hold many others."""
+    notes = []
+    for noun, entries in (("link", graph.edges(data=True)), ("node", graph.nodes(data=True))):
+        known = (LINK_ATTRIBUTES if noun == "link" else _NODE_ATTRIBUTES).known
+        layouts = {tuple(name for name in data if isinstance(name, str)) for *_, data in entries}
+        names = {
+            name
+            for names in layouts
+            for name, (key, _) in zip(names, _columns(names, noun == "link"), strict=True)
+            if key not in known and changes_model(name)
+        }
+        if names:
+            notes.append(
+                f"{where}: the {noun} attribute {', '.join(map(shown, sorted(names)[:8]))} is not "
+                "used. That sounds as if it changes the model, and the result takes no account of it."
+            )
+    return notes
 
 
 def _direction(attribute: object, graph_is_directed: bool, where: str) -> bool:

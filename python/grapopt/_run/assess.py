@@ -10,6 +10,8 @@ from grapopt.systems import System
 
 def input_notes(subject: System | Problem) -> list[str]:
     """What a user should know about a system, or about a problem and its system."""
+    if isinstance(subject, System):
+        return [*subject._notes, *subject._sheet_notes(subject._mission)]
     system = getattr(subject, "system", None)
     return [*(system._notes if isinstance(system, System) else ()), *subject._notes]
 
@@ -28,13 +30,15 @@ def describe(
     }
     for name, importance in zip(names, assessment.importance, strict=False):
         subsystems[name]["importance"] = importance
+    for name, figures in problem._arrangements(point, assessment).items():
+        subsystems[name] |= figures
     fields = {
         "reliability": assessment.system.works,
         "unreliability": assessment.system.fails,
         "resources": dict(zip(problem.resources, assessment.resources, strict=True)),
         "parts": problem._parts(point),
         "subsystems": subsystems,
-        "details": problem._details(objective, point),
+        "details": problem._details(objective, point, assessment),
     }
     if assessment.interval is not None:
         fields["interval"] = (1 - assessment.interval.upper, 1 - assessment.interval.lower)

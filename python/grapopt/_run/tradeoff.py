@@ -7,7 +7,7 @@ from grapopt._common.arguments import choice, whole
 from grapopt._common.run_options import run_options
 from grapopt._common.values import parse_probability
 from grapopt._run.progress import logger, watched
-from grapopt._run.solve import as_problem
+from grapopt._run.solve import as_problem, solve
 from grapopt.errors import InputError
 from grapopt.problems import Problem
 from grapopt.problems._allocation import AllocationProblem
@@ -42,7 +42,8 @@ def tradeoff(
         resource: The one that the goal minimises; else `cost`; else the first.
         min_reliability: With a target, ten times its unreliability; else the cheapest design.
         max_reliability: With a target, a tenth of its unreliability; else what the limits allow.
-            The front ends with the first design that reaches it.
+            The front ends with the first design that reaches it. With a `failure_cost`, the best
+            design's unreliability stands for the target in both.
         points: At most this many, evenly spaced in log unreliability. Every point unless given.
         seed: As in `solve`, like the rest. The time limit is for the whole front.
     """
@@ -51,9 +52,21 @@ def tradeoff(
     if not isinstance(as_problem(problem), AllocationProblem):
         raise InputError(f"tradeoff takes a redundancy or multistate problem, not {problem.kind}")
     name = _resource(problem, resource)
+    centre = problem.goal.max_unreliability
+    if problem.goal.failure_cost and None in (min_reliability, max_reliability):
+        best = solve(
+            problem,
+            seed=seed,
+            time_limit=time_limit and time_limit / 4,
+            threads=threads,
+            memory_limit=memory_limit,
+            progress=False,
+        )
+        centre = best.unreliability or centre
+        time_limit = time_limit and max(time_limit - best.seconds, time_limit / 2)
     span = _core.TradeoffOptions(
         problem.resources.index(name),
-        *_range(problem, min_reliability, max_reliability),
+        *_range(problem, centre, min_reliability, max_reliability),
         0 if points is None else whole(points, "points", 2),
     )
     options = run_options(
@@ -88,9 +101,10 @@ def _resource(problem: Problem, resource: str | None) -> str:
     return choice(resource or problem.goal.minimize or default, "resource", problem.resources)
 
 
-def _range(problem: Problem, lowest: object, highest: object) -> tuple[float, float]:
+def _range(
+    problem: Problem, allowed: float, lowest: object, highest: object
+) -> tuple[float, float]:
     """The unreliabilities of the first and the last point."""
-    allowed = problem.goal.max_unreliability
     first, last = 10 * allowed, allowed / 10 if problem.goal.minimize else 0.0
     if lowest is not None:
         first = complement(parse_probability(lowest, "min_reliability"))

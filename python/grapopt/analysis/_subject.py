@@ -1,5 +1,6 @@
 """What an analysis is about: a system, or a problem with one of its designs."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 from grapopt import _core
 from grapopt._common.arguments import mapping
 from grapopt._common.run_options import memory_bytes
+from grapopt._run.progress import logger
 from grapopt.errors import InputError
-from grapopt.problems import Problem
-from grapopt.problems._base import as_system
+from grapopt.problems import Problem, RedundancyProblem
+from grapopt.problems._base import EvaluatorChoice, as_system
+from grapopt.problems._subsystems import Holding
 from grapopt.result import Result
 from grapopt.systems import System
-from grapopt.systems._base import Chance, read_types
+from grapopt.systems._base import read_types
+from grapopt.systems._datasheet import Chance, Datasheet, Mission
 from grapopt.systems._lifetime import Exponential, Lifetime
 from grapopt.systems._swaps import read_swaps
 
@@ -21,6 +25,7 @@ if TYPE_CHECKING:
     from grapopt.systems._lifetime import Floats
 
 DesignLike = Mapping[Any, Any] | Result | None
+WITHOUT_REPAIR = "The curve and the mean time to failure are those of the design without repair."
 
 
 @dataclass(frozen=True)
@@ -36,25 +41,29 @@ class Constant(Lifetime):
         return np.full(times.shape, state.works), np.full(times.shape, state.fails)
 
 
-@dataclass(frozen=True)
-class Redundant(Lifetime):
-    """Parts in parallel, each with how many there are of it."""
+@dataclass(frozen=True, eq=False)
+class Assembly(Lifetime):
+    """A subsystem's parts, never repaired, in parallel with what it keeps."""
 
-    parts: tuple[tuple[Exponential, int], ...]
+    model: _core.SubsystemModel
+    holding: Holding
+    existing: Lifetime | None
 
     def chances(self, times: "Floats") -> "tuple[Floats, Floats]":
-        import numpy as np
-
-        log_fails = np.zeros(times.shape)
-        for part, count in self.parts:
-            works, fails = part.chances(times)
-            log_fails += count * np.where(works < 0.5, np.log1p(-works), np.log(fails))
-        return 0.0 - np.expm1(log_fails), np.exp(log_fails)
+        works, fails = self.model.survival(self.holding.counts, times).T
+        if self.existing is None:
+            return works, fails
+        kept, lost = self.existing.chances(times)
+        return kept + lost * works, lost * fails
 
     def landmarks(self, levels: "Floats") -> "Floats":
         import numpy as np
 
-        return np.concatenate([levels[:0], *(part.landmarks(levels) for part, _ in self.parts)])
+        lives = [self.existing, *(sheet.life for sheet in self.holding.sheets)]
+        marks = np.concatenate([levels[:0], *(life.landmarks(levels) for life in lives if life)])
+        if self.holding.rules.strategy == "active":
+            return marks
+        return np.concatenate([marks, marks * sum(self.holding.counts)])
 
 
 class Subject:
@@ -102,27 +111,22 @@ class Subject:
         """One row of the chances of working and of failing, for no time in particular."""
         import numpy as np
 
-        if self._problem is None:
-            missing = [name for name in self.system.components if name not in self.system._chances]
-            if missing and missing[0] in self.system._lifetimes:
-                raise InputError(f"times: needed, since component {missing[0]!r} has a lifetime")
-            lifetimes: Sequence[Lifetime] = [
-                Constant(Chance("unreliability", state.fails))
-                if state.works > 0.5
-                else Constant(Chance("reliability", state.works))
-                for state in self.system._probabilities()
-            ]
+        problem, system = self._problem, self.system
+        if problem is None:
+            for name in system.components:
+                if name in system._lifetimes and system._sheet(name).lack(system._mission):
+                    raise InputError(f"times: needed, since component {name!r} has a lifetime")
+            states = system._probabilities()
+        elif isinstance(problem, RedundancyProblem):
+            states = problem._objective(EvaluatorChoice()).subsystems(self._chosen())
         else:
-            lifetimes = self._designed(self._problem, self.mission_time or 1)
-        return chances_at(lifetimes, np.array([self.mission_time or 1.0]))
+            time = self.mission_time or 1.0
+            return chances_at(self._designed(problem, time), np.array([time]))
+        return np.array([[p.works for p in states]]), np.array([[p.fails for p in states]])
 
     def lifetimes(self) -> list[Lifetime]:
         """One for each component."""
         if self._problem is not None:
-            if not self.mission_time:
-                raise InputError(
-                    "mission_time: a design has no lifetime unless its problem has one"
-                )
             return self._designed(self._problem, self.mission_time)
         system = self.system
         if not system._lifetimes:
@@ -139,32 +143,47 @@ class Subject:
             for name in system.components
         ]
 
-    def _designed(self, problem: Problem, mission_time: float) -> list[Lifetime]:
-        """Every reliability is read as that of an exponential lifetime at the mission time."""
+    def _chosen(self) -> list[float]:
         if self._point is None:
             raise InputError("design: a problem has no reliability until a design is given")
-        if problem.measure != "reliability":
-            raise InputError(f"a {problem.kind} problem has {problem.measure}, not reliability")
+        return self._point
 
-        def part(key: str, value: float) -> Exponential:
-            if Chance(key, value).native().works == 0:
-                return Exponential(math.inf)
-            exposure = -math.log(value) if key == "reliability" else -math.log1p(-value)
-            return Exponential(abs(exposure) / mission_time)
+    def _designed(self, problem: Problem, mission_time: float | None) -> list[Lifetime]:
+        """With a mission time, a reliability is read as that of an exponential lifetime then."""
+        system, holdings = self.system, problem._holdings(self._chosen())
+        repaired = problem.measure == "availability"
+        rated = any(sheet.life for holding in holdings.values() for sheet in holding.sheets)
+        if not mission_time and not rated:
+            raise InputError("mission_time: a design has no lifetime unless its problem has one")
+        if repaired:
+            logger.warning("%s", WITHOUT_REPAIR)
 
-        found: dict[str, Lifetime] = dict(self.system._lifetimes)
-        found |= {name: part(*chance) for name, chance in self.system._chances.items()}
-        design = problem._decode(self._point)
-        if problem.kind == "swapping":
-            for name, members in getattr(problem, "types", {}).items():
-                found |= dict.fromkeys(members, part("reliability", design["reliability"][name]))
-        else:
-            parts: dict[str, list[tuple[Exponential, int]]] = {name: [] for name in design}
-            for row in problem._parts(self._point):
-                lifetime = part("reliability", row["reliability"])
-                parts[row["subsystem"]].append((lifetime, row["count"]))
-            found |= {name: Redundant(tuple(rows)) for name, rows in parts.items()}
-        return [found[name] for name in self.system.components]
+        def ageing(sheet: Datasheet) -> Datasheet:
+            if sheet.chance is None:
+                return sheet
+            if not mission_time or sheet.chance.key == "availability":
+                return sheet._replace(chance=None) if sheet.life else sheet
+            state = sheet.chance.native()
+            exposure = math.inf if state.works == 0 else -math.log(state.works)
+            exposure = -math.log1p(-state.fails) if state.fails < 0.5 else exposure
+            return sheet._replace(chance=None, life=Exponential(abs(exposure) / mission_time))
+
+        def own(name: str) -> Lifetime:
+            sheet = ageing(system._sheet(name))
+            return sheet.life or Constant(system._chances[name])
+
+        def assembly(name: str, holding: Holding) -> Assembly:
+            rules = dataclasses.replace(holding.rules, crews=None)
+            if rules.strategy != "active" and holding.sheets[0].is_repaired(problem._mission):
+                rules = dataclasses.replace(rules, strategy="cold")
+            holding = holding._replace(sheets=list(map(ageing, holding.sheets)), rules=rules)
+            model = holding.model(Mission(mission_time or 0.0))
+            return Assembly(model, holding, own(name) if holding.keeps_existing else None)
+
+        return [
+            assembly(name, holdings[name]) if name in holdings else own(name)
+            for name in system.components
+        ]
 
 
 def chances_at(lifetimes: Sequence[Lifetime], times: "Floats") -> "tuple[Floats, Floats]":

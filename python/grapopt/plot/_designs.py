@@ -130,7 +130,7 @@ def lifetime(
     for (label, curve), style in zip(curves.items(), ("-", "--"), strict=False):
         colour = BLUE if style == "-" else GREY
         ax.plot(curve["time"], curve["reliability"], style, color=colour, label=label)
-    if isinstance(system, Problem) and (mission := getattr(system, "mission_time", None)):
+    if not isinstance(system, pd.DataFrame) and (mission := getattr(system, "mission_time", None)):
         label = f"mission time, {number(mission)}"
         ax.axvline(mission, color=ORANGE, linestyle=":", label=label)
         ax.legend(loc="upper right", frameon=False)
@@ -141,7 +141,9 @@ def lifetime(
 
 def _lifetime_curves(system: System | Problem, design: Any) -> dict[str, pd.DataFrame]:
     end = analysis.reliability_over_time(system, design=design)["time"].max()
-    times = np.linspace(0, max(end, 1.05 * getattr(system, "mission_time", 0)), _CURVE_POINTS)
+    times = np.linspace(
+        0, max(end, 1.05 * (getattr(system, "mission_time", None) or 0)), _CURVE_POINTS
+    )
     designs = {"this design": design}
     chosen: Any = design.design if isinstance(design, Result) else design
     if isinstance(system, Problem) and system.kind == "swapping" and chosen.get("swaps"):

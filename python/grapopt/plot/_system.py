@@ -88,6 +88,15 @@ class Schematic:
         for part in problem._parts(point):
             self._details[part["subsystem"]].append(_part_text(part, problem.kind))
             self._counts[part["subsystem"]] += part["count"]
+        for name, holding in (
+            problem._holdings(point).items() if problem.kind != "multistate" else ()
+        ):
+            installed = sum(sheet.installed for sheet in holding.sheets)
+            owned = ["existing"] * holding.keeps_existing + [f"{installed} installed"] * (
+                installed > 0
+            )
+            self._details[name][:0] = filter(None, [", ".join(holding.rules.in_words()), *owned])
+            self._counts[name] += installed + holding.keeps_existing
 
     def _box(self, name: str) -> Box:
         if name not in self._details:

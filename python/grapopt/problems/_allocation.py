@@ -2,18 +2,20 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from grapopt import _core
 from grapopt._common.arguments import by_name, whole
 from grapopt._common.names import suggestion
 from grapopt._read import Row, Table, TableSource, account_for, read_table
+from grapopt._read.figures import CHANCES, FIGURES, LIVES, Figures
+from grapopt._read.tables.headers import column_key
 from grapopt.errors import InputError
-from grapopt.problems._base import Design, Problem, as_system, read_limits
-from grapopt.problems._goal import Counts, Goal
-from grapopt.systems import System
+from grapopt.problems._base import Design, Problem, read_limits
+from grapopt.problems._goal import Counts
+from grapopt.systems._datasheet import Datasheet, overruling, sheet_notes, tallied
 
 # A bill of materials has columns of these names besides the resources.
 _RESERVED = ("subsystem", "option", "count")
@@ -25,8 +27,12 @@ class CatalogueRow:
 
     subsystem: str
     option: str
-    properties: dict[str, float]
+    properties: Figures
     resources: tuple[float, ...]
+
+    @property
+    def sheet(self) -> Datasheet:
+        return Datasheet.of(self.properties)
 
 
 class AllocationProblem(Problem):
@@ -34,48 +40,48 @@ class AllocationProblem(Problem):
 
     counts: Counts
     _rows: list[CatalogueRow]
+    _ways: ClassVar[Sequence[str]]
+    """The columns in which an option may say how it fails."""
 
     def _read_catalogue(
         self,
-        system: System,
         options: TableSource,
-        goal: Goal | Mapping[str, Any],
         limits: Mapping[str, float] | None,
         counts: Counts | Mapping[str, int] | None,
-        columns: tuple[Sequence[str], Sequence[str]],
-        *,
-        figures: Sequence[str],
-        lenient: Sequence[str] = (),
-        aliases: Mapping[str, str] | None = None,
+        columns: tuple[Sequence[str], Sequence[str], Sequence[str]],
+        aliases: Mapping[str, str],
     ) -> Table:
-        """`columns` are the family's required and optional ones, which `_properties` reads.
-
-        The keywords are those of `read_table`.
-        """
-        self.system = as_system(system)
-        self.goal = Goal._coerce(goal)
+        """`columns` are the family's required, optional and lenient ones. Needs system and goal."""
         self.limits = read_limits(limits)
         self.counts = Counts._coerce(counts)
-        required, optional = columns
+        required, optional, lenient = columns
         named = list(dict.fromkeys([*filter(None, [self.goal.minimize]), *self.limits]))
         for name in named:
             if name.casefold() in (*_RESERVED, *required, *optional):
                 raise InputError(
                     f"{name!r} is not a resource, so it cannot be limited or minimised"
                 )
+        taken = set(map(column_key, named))
         table = read_table(
             options,
             "options",
             ["subsystem", "option", *required, *named],
             optional,
-            aliases=aliases,
-            lenient=lenient,
+            # A column that the goal or a limit names is a resource, whatever else it could be.
+            aliases={
+                alias: key
+                for alias, key in aliases.items()
+                if not taken & {column_key(alias), column_key(key)}
+            },
+            lenient=(lenient := [key for key in lenient if column_key(key) not in taken]),
             group="subsystem",
-            figures=figures,
+            figures=[key for key in (*optional, *lenient) if key in FIGURES],
             open_columns=True,
         )
         if not len(table):
             raise InputError(f"{table.where}: the catalogue has no options")
+        table.set_aside_remarks(lenient)
+        self._columns = self._own_columns(table, [*required, *optional, *lenient])
         extras = account_for(table, totals=True)
         self.resources = (*named, *extras.amounts)
         headings = [*named, *extras.amounts.values()]
@@ -83,37 +89,71 @@ class AllocationProblem(Problem):
         self._units += tuple(extras.units.items())
         self._rows = []
         first_seen: dict[tuple[str, str], Row] = {}
+        overruled: list[tuple[str, str]] = []
         for row in table:
-            entry = self._read_option(row, headings)
+            entry = self._read_option(row, headings, overruled)
             earlier = first_seen.setdefault((entry.subsystem, entry.option), row)
             if earlier is not row:
                 cause = f"{entry.subsystem!r} already has an option {entry.option!r}"
                 raise row.error("option", f"{cause}, in {earlier.where}")
             self._rows.append(entry)
-        self._cover({row.subsystem for row in self._rows}, table.where, "parts")
+        self._settle(table, list(first_seen.values()))
+        self._notes += tuple(tallied(overruled))
         self._account(table, extras)
         return table
 
-    @abstractmethod
-    def _properties(self, row: Row) -> dict[str, float]: ...
+    def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:
+        """Those that `_properties` is to read. It may set others aside."""
+        return list(filter(table.has, columns))
 
-    def _read_option(self, row: Row, headings: Sequence[str]) -> CatalogueRow:
+    @abstractmethod
+    def _properties(self, row: Row) -> tuple[Figures, list[tuple[str, str]]]:
+        """An option's own columns, and each (used, overruled) pair of them."""
+
+    def _read_option(
+        self, row: Row, headings: Sequence[str], notes: list[tuple[str, str]]
+    ) -> CatalogueRow:
         subsystem = row.name("subsystem")
         if subsystem not in self.system._index:
             known = suggestion(subsystem, self.system.components)
             raise row.error("subsystem", f"the system has no component {subsystem!r}{known}")
         amounts = tuple(map(row.amount, headings))
-        if self.goal.maximize and not self._is_limited(amounts):
-            raise InputError(
-                f"{row.where}: the goal is to maximise, and nothing limits the number of these "
-                "parts; add a limit on a resource that they use, or counts.max_per_option"
-            )
-        return CatalogueRow(subsystem, row.name("option"), self._properties(row), amounts)
+        option = row.name("option")
+        properties, overruled = self._properties(row)
+        notes += [(row.where, overruling(*pair)) for pair in overruled]
+        return CatalogueRow(subsystem, option, properties, amounts)
 
-    def _is_limited(self, amounts: Iterable[float]) -> bool:
-        if self.counts.max_per_option is not None or self.counts.max_per_subsystem is not None:
+    def _settle(self, table: Table, rows: Sequence[Row], kept: Collection[str] = ()) -> None:
+        """The checks that need the whole catalogue."""
+        mission = self._mission
+        doubtful = []
+        for entry, row in zip(self._rows, rows, strict=True):
+            if self.goal.maximize and not self._is_limited(entry):
+                raise InputError(
+                    f"{row.where}: the goal is to maximise, and nothing limits the number of these "
+                    "parts; add a limit on a resource that they use, or counts.max_per_option"
+                )
+            if len(entry.properties) == 1 and entry.properties.get("reliability", 0) > 0.01:
+                continue
+            if (sheet := entry.sheet).life is None and sheet.chance is None:
+                ways = ", ".join(key for key in self._ways if key in (*CHANCES, *LIVES))
+                raise row.error(self._ways[0], f"an option needs one of {ways}, and none is given")
+            if lack := sheet.lack(mission):
+                raise InputError(f"{row.where}: the option {lack}")
+            doubtful.append((row.where, sheet))
+        self._notes += tuple(sheet_notes(doubtful, mission))
+        self._cover({row.subsystem for row in self._rows}, table.where, "parts", kept)
+
+    def _counts_of(self, subsystem: str) -> tuple[int, int | None]:
+        """The least and the most parts that it may hold."""
+        return self.counts.min_per_subsystem, self.counts.max_per_subsystem
+
+    def _is_limited(self, row: CatalogueRow) -> bool:
+        if self.counts.max_per_option is not None or self._counts_of(row.subsystem)[1] is not None:
             return True
-        return any(n in self.limits and a > 0 for n, a in zip(self.resources, amounts, strict=True))
+        return any(
+            n in self.limits and a > 0 for n, a in zip(self.resources, row.resources, strict=True)
+        )
 
     def _native_catalogue(self) -> _core.Catalogue:
         return _core.Catalogue(
@@ -127,12 +167,13 @@ class AllocationProblem(Problem):
     def _native_goal(self) -> _core.Goal:
         name = self.goal.minimize
         index = None if name is None else self.resources.index(name)
-        return _core.Goal(index, self.goal.max_unreliability)
+        return _core.Goal(index, self.goal.max_unreliability, self.goal.failure_cost or 0)
 
     def _keys(self) -> dict[str, Any]:
         headings = list(self._headed(dict.fromkeys(self.resources)))
         options = [
-            {"subsystem": row.subsystem, "option": row.option, **row.properties}
+            {"subsystem": row.subsystem, "option": row.option}
+            | {key: value for key, value in row.properties.items() if key not in self.resources}
             | dict(zip(headings, row.resources, strict=True))
             for row in self._rows
         ]
@@ -148,6 +189,14 @@ class AllocationProblem(Problem):
         for row, count in self._chosen(point):
             design[row.subsystem][row.option] = count
         return design
+
+    def _held(self, point: Sequence[float]) -> dict[str, dict[str, int]]:
+        """Like a design, but with the installed parts."""
+        held: dict[str, dict[str, int]] = {row.subsystem: {} for row in self._rows}
+        for row, bought in zip(self._rows, point, strict=True):
+            if count := int(bought) + row.properties.get("installed", 0):
+                held[row.subsystem][row.option] = count
+        return held
 
     def _encode(self, design: Mapping[Any, Any]) -> list[float]:
         places: dict[str, dict[str, int]] = {}
@@ -168,7 +217,7 @@ class AllocationProblem(Problem):
         ]
 
     def _shown_properties(self, row: CatalogueRow) -> dict[str, float]:
-        return row.properties
+        return {self.measure: row.sheet.works(self._mission).works}
 
     def _violations(self, point: Sequence[float], assessment: _core.Assessment) -> list[str]:
         found = super()._violations(point, assessment)
@@ -179,17 +228,16 @@ class AllocationProblem(Problem):
                 f"{self.measure} {assessment.system.works:.15g} {verb} the target of "
                 f"{1 - self.goal.max_unreliability:.15g}"
             )
-        limits = self.counts
-        for name, counts in self._decode(point).items():
-            total = sum(counts.values())
-            if total < limits.min_per_subsystem:
-                found.append(f"{name} has {total} parts, below {limits.min_per_subsystem}")
-            if limits.max_per_subsystem is not None and total > limits.max_per_subsystem:
-                found.append(f"{name} has {total} parts, above {limits.max_per_subsystem}")
+        for name, counts in self._held(point).items():
+            total, (least, most) = sum(counts.values()), self._counts_of(name)
+            if total < least:
+                found.append(f"{name} has {total} parts, below {least}")
+            if most is not None and total > most:
+                found.append(f"{name} has {total} parts, above {most}")
             found += [
-                f"{name} has {count} of {option}, above {limits.max_per_option}"
+                f"{name} has {count} of {option}, above {self.counts.max_per_option}"
                 for option, count in counts.items()
-                if limits.max_per_option is not None and count > limits.max_per_option
+                if self.counts.max_per_option is not None and count > self.counts.max_per_option
             ]
         return found
 

@@ -17,8 +17,9 @@ from grapopt.errors import InputError
 from grapopt.penalties import Penalty, Score
 from grapopt.problems._goal import Goal
 from grapopt.problems._search_space import BatchObjective, SearchSpace
+from grapopt.problems._subsystems import Holding
 from grapopt.systems import System
-from grapopt.systems._base import Chance
+from grapopt.systems._datasheet import Mission
 
 Design = dict[str, Any]
 EVALUATORS = ("auto", "bdd", "bat", "monte-carlo")
@@ -52,7 +53,7 @@ class Problem(ABC):
 
     kind: ClassVar[str]
     """The `problem` key of a file."""
-    measure: ClassVar[str] = "reliability"
+    measure: str = "reliability"
     """What results call the probability of working."""
     _table_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that may name a table file."""
@@ -137,7 +138,9 @@ class Problem(ABC):
         """What an assessment's `subsystems` and `importance` refer to."""
         return self.system.components
 
-    def _details(self, objective: _core.Objective, point: Sequence[float]) -> dict[str, Any]:
+    def _details(
+        self, objective: Any, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, Any]:
         """Figures of this family alone, by name."""
         return {}
 
@@ -157,28 +160,61 @@ class Problem(ABC):
         units = self.units
         return {with_unit(name, units.get(name)): value for name, value in values.items()}
 
-    def _cover(self, designed: Collection[str], where: str, noun: str) -> None:
+    def _cover(
+        self, designed: Collection[str], where: str, noun: str, kept: Collection[str] = ()
+    ) -> None:
         """Records which components the table `where` covers, each by its `noun`.
 
         Every other component keeps the reliability that the system gives it, so it needs one.
+        So do those that are `kept` beside what is designed.
         """
-        for name in self.system.components:
-            if name not in designed and name not in self.system._chances:
+        self._designed = frozenset(designed)
+        time = self.system.mission_time
+        if time is not None and self._mission.time not in (None, time):
+            raise InputError(
+                "mission_time: the problem and its system have different ones; give one"
+            )
+        system = self.system = self.system._lasting(self._mission.time)
+        replaced = []
+        for name in system.components:
+            lack = None if name in system._chances else system._sheet(name).lack(self._mission)
+            if name in designed and name not in kept:
+                replaced += [] if lack else [name]
+            elif lack and name in system._lifetimes:
+                raise InputError(f"{system._place(name)}: the component {lack}")
+            elif lack:
                 raise InputError(
                     f"{where}: component {name!r} has no {noun}; add it to the table, or give it "
                     "a fixed reliability in the system"
                 )
-        self._designed = frozenset(designed)
-        if replaced := [name for name in self.system._chances if name in designed]:
+        if replaced:
             self._notes += (
                 f"{len(replaced)} components, such as {replaced[0]!r}, have a reliability in the "
                 f"system and are also in {where}, which replaces it.",
             )
+        self._notes += tuple(system._sheet_notes(self._mission, self._designed.difference(kept)))
+
+    @property
+    def _mission(self) -> Mission:
+        return Mission(getattr(self, "mission_time", None), self.measure == "availability")
 
     def _fixed_probabilities(self) -> list[_core.Probability]:
         """By component. The native problem reads only those that it does not design."""
-        absent = Chance("reliability", 0)
-        return [self.system._chances.get(name, absent).native() for name in self.system.components]
+        absent, mission = _core.Probability(0, 1), self._mission
+        return [
+            absent if name in self._designed else self.system._sheet(name).works(mission)
+            for name in self.system.components
+        ]
+
+    def _holdings(self, point: Sequence[float]) -> dict[str, Holding]:
+        """What each designed component holds, for the curves over time."""
+        raise InputError(f"a {self.kind} problem has {self.measure}, not reliability")
+
+    def _arrangements(
+        self, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, dict[str, float]]:
+        """Further figures for a result's `subsystems`."""
+        return {}
 
     def _violations(self, point: Sequence[float], assessment: _core.Assessment) -> list[str]:
         """Why a design is not feasible, in words."""

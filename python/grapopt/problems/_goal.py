@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from grapopt._common.names import as_name
 from grapopt._common.settings import Count, Settings, Share
+from grapopt._common.values import parse_number
 from grapopt.errors import InputError
 
 
@@ -14,10 +15,17 @@ def complement(reliability: float) -> float:
     return 1 - reliability + (2**-54 if 0.5 < reliability < 1 else 0)
 
 
+def _amount(value: object) -> float:
+    if (amount := parse_number(value, "failure_cost", minimum=0)) > 1e100:
+        raise InputError(f"must be at most 1e100, got {amount:g}")
+    return amount
+
+
 class Goal(Settings):
     """Minimise a resource under a target, or maximise reliability (or availability).
 
-    The target is one of `reliability`, `availability` and `unreliability`.
+    The target is one of `reliability`, `availability` and `unreliability`. With a `failure_cost`,
+    what is minimised is the resource plus that times the unreliability, and a target is optional.
     """
 
     minimize: Annotated[str, BeforeValidator(lambda name: as_name(name, "resource"))] | None = None
@@ -25,6 +33,7 @@ class Goal(Settings):
     reliability: Share | None = None
     availability: Share | None = None
     unreliability: Share | None = None
+    failure_cost: Annotated[float, BeforeValidator(_amount)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -33,7 +42,9 @@ class Goal(Settings):
             raise InputError('give either `minimize` (a resource) or `maximize = "reliability"`')
         if targets.count(None) < 2:
             raise InputError("give only one of `reliability`, `availability` and `unreliability`")
-        if self.minimize is not None and targets.count(None) == 3:
+        if self.failure_cost is not None and self.minimize is None:
+            raise InputError("`failure_cost` is added to a resource, so it needs `minimize`")
+        if self.minimize is not None and targets.count(None) == 3 and self.failure_cost is None:
             raise InputError(
                 f"minimising {self.minimize} needs a target such as reliability = 0.99"
             )
@@ -45,6 +56,10 @@ class Goal(Settings):
         if self.unreliability is not None:
             return self.unreliability
         return complement(self.reliability or self.availability or 0)
+
+    @property
+    def _has_target(self) -> bool:
+        return (self.reliability, self.availability, self.unreliability) != (None, None, None)
 
     def to_dict(self) -> dict[str, Any]:
         """The `[goal]` table of a file."""

@@ -7,27 +7,28 @@ from typing import Any
 from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._read import Row, TableSource
+from grapopt._read.figures import ALIASES, REPAIRS, Figures, read_figures
 from grapopt.errors import InputError
-from grapopt.problems._allocation import AllocationProblem
+from grapopt.problems._allocation import AllocationProblem, CatalogueRow
 from grapopt.problems._base import EvaluatorChoice, as_system
 from grapopt.problems._causes import read_causes
 from grapopt.problems._demand import read_demand
 from grapopt.problems._goal import Counts, Goal
 from grapopt.systems import Series, System
-from grapopt.systems._base import Chance
 
 
 class MultistateProblem(AllocationProblem):
     """Choose the parts of subsystems in series so that their capacity meets a demand curve.
 
-    A row of `options` has subsystem, option, availability, capacity and its resources. `demand` has
-    rows of level and duration, or is one level. A row of `causes` has name, probability and
+    A row of `options` has subsystem, option, capacity, its resources, and an availability or else an
+    mtbf and an mttr. `demand` has rows of level and duration, or is one level. A row of `causes` has name, probability and
     `affects`: the probability of a hit by subsystem, or by subsystem and option. `common_cause` is
     "exact", which conditions on the causes that occur, or "independent".
     """
 
     kind = "multistate"
     measure = "availability"
+    _ways = ("availability", "failure_rate", "fit", "mtbf", "mttf", *REPAIRS)
     _table_keys = ("options", "demand", "causes")
 
     def __init__(
@@ -47,10 +48,11 @@ class MultistateProblem(AllocationProblem):
                 "system: a multistate problem needs its subsystems in `series`, got "
                 f"{type(system).__name__}"
             )
-        columns = ("availability", "capacity"), ()
-        table = self._read_catalogue(
-            system, options, goal, limits, counts, columns, figures=["availability"]
-        )
+        self.system, self.goal = system, Goal._coerce(goal)
+        if self.goal.failure_cost is not None:
+            raise InputError("goal: `failure_cost` is for redundancy problems, not multistate ones")
+        columns = ["capacity"], self._ways[:1], self._ways[1:]
+        table = self._read_catalogue(options, limits, counts, columns, ALIASES)
         self._offered: dict[str, list[str]] = {}
         for row in self._rows:
             self._offered.setdefault(row.subsystem, []).append(row.option)
@@ -59,11 +61,12 @@ class MultistateProblem(AllocationProblem):
         self._causes = read_causes(causes, self._offered, self._account)
         self._objective(EvaluatorChoice())  # Too many causes are refused now, not in mid-run.
 
-    def _properties(self, row: Row) -> dict[str, float]:
-        return {
-            "availability": row.probability("availability"),
-            "capacity": row.amount("capacity"),
-        }
+    def _properties(self, row: Row) -> tuple[Figures, list[tuple[str, str]]]:
+        figures, overruled = read_figures(row, [key for key in self._columns if key != "capacity"])
+        return figures | {"capacity": row.amount("capacity")}, overruled
+
+    def _shown_properties(self, row: CatalogueRow) -> dict[str, float]:
+        return super()._shown_properties(row) | {"capacity": row.properties["capacity"]}
 
     def _keys(self) -> dict[str, Any]:
         keys = {} if self.common_cause == "exact" else {"common_cause": self.common_cause}
@@ -71,7 +74,9 @@ class MultistateProblem(AllocationProblem):
         causes = {"causes": [asdict(cause) for cause in self._causes]} if self._causes else {}
         return keys | super()._keys() | {"demand": demand} | causes
 
-    def _details(self, objective: Any, point: Sequence[float]) -> dict[str, Any]:
+    def _details(
+        self, objective: Any, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, Any]:
         if not self._causes:
             return {}
         fatal, harmless = objective.hit_extremes(point)
@@ -79,10 +84,7 @@ class MultistateProblem(AllocationProblem):
 
     def _objective(self, evaluator: EvaluatorChoice) -> _core.MultistateProblem:
         evaluator.require_default(self.kind)
-        parts = [
-            (Chance("reliability", own["availability"]).native(), own["capacity"])
-            for own in (row.properties for row in self._rows)
-        ]
+        parts = [(row.sheet.works(self._mission), row.properties["capacity"]) for row in self._rows]
         causes = [
             (cause.probability, [cause.hit(row.subsystem, row.option) for row in self._rows])
             for cause in self._causes

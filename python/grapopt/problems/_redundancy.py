@@ -1,33 +1,48 @@
-"""Redundancy allocation with mixed parts."""
+"""Redundancy allocation: which parts each subsystem gets, and how many."""
 
-import math
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from grapopt import _core
-from grapopt._common.units import RATE, YEARLY
+from grapopt._common.arguments import choice
+from grapopt._common.names import suggestion
+from grapopt._common.units import RATE, TIME, YEARLY
 from grapopt._common.values import parse_hours
-from grapopt._read import Row, TableSource
-from grapopt.errors import InputError
-from grapopt.problems._allocation import AllocationProblem, CatalogueRow
-from grapopt.problems._base import EvaluatorChoice
+from grapopt._read import Row, Table, TableSource, read_table
+from grapopt._read.figures import (
+    ALIASES,
+    FIGURES,
+    OTHER_FIGURES,
+    PLAIN_FIGURES,
+    Figures,
+    read_figures,
+)
+from grapopt.errors import InputError, LimitError
+from grapopt.problems import _subsystems
+from grapopt.problems._allocation import AllocationProblem
+from grapopt.problems._base import EvaluatorChoice, as_system
 from grapopt.problems._goal import Counts, Goal
+from grapopt.problems._subsystems import Holding, RuleBook, Rules
 from grapopt.systems import System
-from grapopt.systems._base import Chance
+from grapopt.systems._datasheet import outage_details
 
-_CHANCE_COLUMNS = ("reliability", "unreliability", "failure_rate")
+_PLAIN = Rules()
 
 
 class RedundancyProblem(AllocationProblem):
-    """Choose how many parts of each option each component of the system gets, in parallel.
+    """Choose how many parts of each option each component of the system gets.
 
-    A row of `options` has subsystem, option, its resources, and one of reliability, unreliability
-    and failure_rate; the last needs `mission_time`. A component without options keeps the
-    reliability that the system gives it.
+    A row of `options` has subsystem, option, its resources, and a reliability or the datasheet
+    figures that give one: a failure rate or lifetime, with `mission_time` or an mttr. A row of
+    `subsystems` says how many parts one needs and how they are arranged; without one, any part will
+    do and all run. A component without options keeps the reliability that the system gives it. With
+    `existing="keep"`, one with options does too, in parallel with its parts.
     """
 
     kind = "redundancy"
-    _table_keys = ("options",)
+    _table_keys = ("options", "subsystems")
+    _ways = FIGURES
 
     def __init__(
         self,
@@ -38,57 +53,266 @@ class RedundancyProblem(AllocationProblem):
         limits: Mapping[str, float] | None = None,
         counts: Counts | Mapping[str, int] | None = None,
         mission_time: float | str | None = None,
+        subsystems: TableSource | None = None,
+        existing: str = "replace",
     ) -> None:
+        self.system, self.goal = as_system(system), Goal._coerce(goal)
         self.mission_time = (
-            None if mission_time is None else parse_hours(mission_time, "mission_time")
+            system.mission_time
+            if mission_time is None
+            else parse_hours(mission_time, "mission_time")
         )
+        self.existing = choice(existing, "existing", ("replace", "keep"))
+        if self.goal.availability is not None or self.goal.maximize == "availability":
+            self.measure = "availability"
+        self._book, self._demand_unit = RuleBook(), ""
+        self._listed = self._read_subsystems(subsystems)
+        others = (*OTHER_FIGURES, "start", "capacity", "installed", *_subsystems.KEYS)
+        columns = (), PLAIN_FIGURES, others
         table = self._read_catalogue(
-            system, options, goal, limits, counts, ((), _CHANCE_COLUMNS), figures=_CHANCE_COLUMNS
+            options, limits, counts, columns, ALIASES | _subsystems.ALIASES
         )
-        is_yearly = RATE.factor(table.unit("failure_rate")) in YEARLY
+        del self._book, self._listed
+        self._note_hours_for_years(table, mission_time)
+
+    def _read_subsystems(self, source: TableSource | None) -> dict[str, Row]:
+        if source is None:
+            return {}
+        aliases = _subsystems.ALIASES | {"subsystem": "name"}
+        table = read_table(source, "subsystems", ["name"], _subsystems.KEYS, aliases=aliases)
+        listed: dict[str, Row] = {}
+        for row in table:
+            if (name := row.name("name")) not in self.system._index:
+                known = suggestion(name, self.system.components)
+                raise row.error("name", f"the system has no component {name!r}{known}")
+            if listed.setdefault(name, row) is not row:
+                raise row.error("name", f"{name!r} is also in {listed[name].where}")
+            self._book.read(name, row, _subsystems.KEYS)
+        self._demand_unit = table.unit("demand")
+        self._account(table)
+        return listed
+
+    def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:
+        """A capacity without a demand, or a demand without one, is an amount like any other."""
+        has_demand = "demand" in columns and table.has("demand")
+        if not table.has("capacity"):
+            if has_demand:
+                table.set_aside("demand")
+        elif has_demand or self._book.has("demand"):
+            units = {self._demand_unit, table.unit("demand"), table.unit("capacity")} - {""}
+            if len(units) > 1:
+                raise InputError(
+                    f"{table.where}: capacity and demand are in {' and '.join(sorted(units))}; "
+                    "give both in one unit"
+                )
+            columns = [*dict.fromkeys([*columns, "capacity"])]
+        elif "capacity" in columns:
+            table.set_aside("capacity")
+        return super()._own_columns(table, columns)
+
+    def _properties(self, row: Row) -> tuple[Figures, list[tuple[str, str]]]:
+        columns = self._columns
+        keys = [key for key in columns if key in FIGURES]
+        beside = next((key for key in PLAIN_FIGURES if key in keys and row.has(key)), None)
+        # Of a reliability and an availability, the goal decides which counts.
+        loser = "availability" if self.measure == "reliability" else beside
+        is_contested = beside and "availability" in keys and row.has("availability")
+        if is_contested and loser != "failure_rate":
+            figures, overruled = read_figures(row, [key for key in keys if key != loser])
+            overruled.append((next(iter(figures), ""), loser or ""))
+        else:
+            figures, overruled = read_figures(row, keys)
+        if len(keys) < len(columns):
+            figures |= _extras(row, columns)
+            rules = (key for key in columns if key in _subsystems.KEYS)
+            self._book.read(row.name("subsystem"), row, rules)
+        return figures, overruled
+
+    def _settle(self, table: Table, rows: Sequence[Row], kept: Collection[str] = ()) -> None:
+        self._places: dict[str, list[int]] = {}
+        for place, entry in enumerate(self._rows):
+            self._places.setdefault(entry.subsystem, []).append(place)
+        for name in self._listed.keys() - self._places.keys():
+            raise self._listed[name].error("name", f"{name!r} has no options in {table.where}")
+        self._rules = self._book.rules()
+        self._kept = self._existing_components()
+        if self.goal.failure_cost is not None and not self.goal._has_target:
+            repaired = any("mttr" in entry.properties for entry in self._rows)
+            if repaired and self.mission_time is None:
+                self.measure = "availability"
+        super()._settle(table, rows, self._kept)
+        for name, places in self._places.items():
+            if name in self._rules or any(
+                "installed" in self._rows[at].properties for at in places
+            ):
+                where = self._book.where(name) if name in self._rules else rows[places[0]].where
+                self._check_subsystem(name, f"{where}, subsystem {name!r}", rows)
+
+    def _existing_components(self) -> frozenset[str]:
+        if self.existing != "keep":
+            return frozenset()
+        kept = frozenset(self._places.keys() & {*self.system._chances, *self.system._lifetimes})
+        if not kept:
+            self._notes += (
+                'existing = "keep" keeps nothing: no component with options has a reliability in '
+                "the system.",
+            )
+        return kept
+
+    def _check_subsystem(self, name: str, where: str, rows: Sequence[Row]) -> None:
+        rules, (least, most) = self._rules.get(name, _PLAIN), self._counts_of(name)
+        entries = [self._rows[at] for at in self._places[name]]
+        for at in self._places[name] if rules.demand else ():
+            if "capacity" not in self._rows[at].properties:
+                raise rows[at].error("capacity", f"{name!r} has a demand, so each option needs one")
+        if most is not None and least > most:
+            raise InputError(
+                f"{where}: the least number of parts, {least}, is above the most, {most}"
+            )
+        holding = Holding([entry.sheet for entry in entries], (), rules)
+        installed = [sheet.installed for sheet in holding.sheets]
+        for held, limit in ((sum(installed), most), (max(installed), self.counts.max_per_option)):
+            if limit is not None and held > limit:
+                raise InputError(f"{where}: {held} parts are installed, but {limit} are allowed")
+        try:
+            holding.model(self._mission)
+        except (InputError, LimitError) as error:
+            raise type(error)(f"{where}: {error}") from None
+        if rules.switch < 1 and rules.strategy == "active":
+            self._notes += (
+                f"{where}: the switch is not used, since no strategy makes parts wait.",
+            )
+        largest = max(sheet.capacity for sheet in holding.sheets) if rules.demand else 1
+        if most and most * largest < (rules.demand or rules.needed) * (1 - 1e-12):
+            self._notes += (f"{where}: it can never work, since it holds at most {most} parts.",)
+
+    def _note_hours_for_years(self, table: Table, mission_time: object) -> None:
+        is_yearly = RATE.factor(table.unit("failure_rate")) in YEARLY or any(
+            TIME.factor(table.unit(key)) == TIME.factor("years")
+            for key in ("mtbf", "mttf", "scale")
+        )
         if is_yearly and isinstance(mission_time, int | float) and mission_time <= 100:
             self._notes += (
                 f"mission_time is {mission_time:g} hours, though the failure rates are by the "
                 f'year; for years write "{mission_time:g} years".',
             )
-        if self.goal.availability is not None or self.goal.maximize == "availability":
-            raise InputError("goal: a redundancy problem speaks of reliability, not availability")
 
-    def _properties(self, row: Row) -> dict[str, float]:
-        given = [column for column in _CHANCE_COLUMNS if row.has(column)]
-        if len(given) > 1:
-            given = [column for column in given if not row.is_dash(column)]
-        if len(given) != 1:
-            cause = "more than one is given" if given else "none is given"
-            raise row.error(
-                "reliability", f"an option needs one of {', '.join(_CHANCE_COLUMNS)}, and {cause}"
-            )
-        if given != ["failure_rate"]:
-            return {given[0]: row.probability(given[0])}
-        if self.mission_time is None:
-            raise row.error("failure_rate", "a failure rate needs the problem's `mission_time`")
-        return {"failure_rate": row.rate("failure_rate")}
-
-    def _probability(self, row: CatalogueRow) -> _core.Probability:
-        ((key, value),) = row.properties.items()
-        if key != "failure_rate":
-            return Chance(key, value).native()
-        exposure = value * (self.mission_time or 0)
-        return _core.Probability(math.exp(-exposure), -math.expm1(-exposure))
-
-    def _shown_properties(self, row: CatalogueRow) -> dict[str, float]:
-        return {"reliability": self._probability(row).works}
+    def _counts_of(self, subsystem: str) -> tuple[int, int | None]:
+        least, most = super()._counts_of(subsystem)
+        if subsystem in self._kept and "min_per_subsystem" not in self.counts.model_fields_set:
+            least = 0
+        rules = self._rules.get(subsystem, _PLAIN)
+        return least if rules.min is None else rules.min, most if rules.max is None else rules.max
 
     def _keys(self) -> dict[str, Any]:
-        timed = {} if self.mission_time is None else {"mission_time": self.mission_time}
-        return timed | super()._keys()
+        keys: dict[str, Any] = (
+            {} if self.mission_time is None else {"mission_time": self.mission_time}
+        )
+        keys |= {"existing": "keep"} if self.existing == "keep" else {}
+        keys |= super()._keys()
+        if self._kept and "min_per_subsystem" in self.counts.model_fields_set:
+            keys.setdefault("counts", {})["min_per_subsystem"] = self.counts.min_per_subsystem
+        rows = [
+            {"name": name, **own}
+            for name in self._places
+            if (own := self._rules.get(name, _PLAIN).to_dict())
+        ]
+        return keys | ({"subsystems": rows} if rows else {})
 
     def _objective(self, evaluator: EvaluatorChoice) -> _core.RedundancyProblem:
+        mission, plain = self._mission, _PLAIN.native()
+
+        def native_rules(name: str) -> _core.SubsystemRules:
+            rules = self._rules.get(name, _PLAIN)
+            if name in self._designed and name not in self._kept:
+                return plain if rules is _PLAIN else rules.native()
+            least = self._counts_of(name)[0] if name in self._kept else 0
+            return dataclasses.replace(rules, min=least).native(
+                self.system._sheet(name).native(mission)
+            )
+
         return _core.RedundancyProblem(
             self.system._native,
             self._native_catalogue(),
-            [self._probability(row) for row in self._rows],
-            self._fixed_probabilities(),
+            [row.sheet.native(mission) for row in self._rows],
+            list(map(native_rules, self.system.components)),
+            mission.native(),
             self._native_goal(),
             evaluator.native(),
         )
+
+    def _encode(self, design: Mapping[Any, Any]) -> list[float]:
+        point = super()._encode(design)
+        for name in self._mixed(point):
+            if not self._rules[name].is_independent:
+                raise InputError(
+                    f"design.{name}: standby and limited crews have no formula for parts of "
+                    "several options, installed ones included"
+                )
+        return point
+
+    def _mixed(self, point: Sequence[float]) -> list[str]:
+        """The subsystems with rules that hold several options."""
+        held = self._held(point) if self._rules else {}
+        return [name for name in self._rules if len(held[name]) > 1]
+
+    def _violations(self, point: Sequence[float], assessment: _core.Assessment) -> list[str]:
+        barred = (name for name in self._mixed(point) if not self._rules[name].mixing)
+        return super()._violations(point, assessment) + [
+            f"{name} mixes options, which it may not" for name in barred
+        ]
+
+    def _holdings(self, point: Sequence[float]) -> dict[str, Holding]:
+        holdings = {}
+        for name, places in self._places.items():
+            sheets = [self._rows[at].sheet for at in places]
+            counts = [
+                int(point[at]) + sheet.installed for at, sheet in zip(places, sheets, strict=True)
+            ]
+            holdings[name] = Holding(
+                sheets, counts, self._rules.get(name, _PLAIN), name in self._kept
+            )
+        return holdings
+
+    def _arrangements(
+        self, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, dict[str, float]]:
+        if not self._rules and not self._is_upgrade():
+            return {}
+        running, index = assessment.running, self.system._index
+        found: dict[str, dict[str, float]] = {}
+        for name, holding in self._holdings(point).items():
+            found[name] = {
+                "running": running[index[name]],
+                "waiting": sum(holding.counts) - running[index[name]],
+            }
+            if installed := sum(sheet.installed for sheet in holding.sheets):
+                found[name]["installed"] = installed
+        return found
+
+    def _is_upgrade(self) -> bool:
+        return bool(self._kept) or any(row.properties.get("installed") for row in self._rows)
+
+    def _details(
+        self, objective: Any, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, Any]:
+        details: dict[str, Any] = {}
+        if self._is_upgrade():
+            details[f"{self.measure}_before"] = objective.assess([0] * len(point)).system.works
+        if self.measure == "availability":
+            details |= outage_details(assessment.system.fails, assessment.outage_frequency)
+        if self.goal.failure_cost is not None:
+            details["expected_loss"] = self.goal.failure_cost * assessment.system.fails
+        return details
+
+
+def _extras(row: Row, columns: Sequence[str]) -> Figures:
+    """What an option has besides its way of failing."""
+    given = [key for key in ("start", "capacity", "installed") if key in columns and row.has(key)]
+    extras: Figures = {}
+    for key in given:
+        if key == "capacity":
+            extras[key] = row.amount(key)
+        elif not row.is_dash(key):
+            extras[key] = row.probability(key) if key == "start" else row.integer(key, minimum=0)
+    return extras

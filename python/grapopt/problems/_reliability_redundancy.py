@@ -14,7 +14,9 @@ from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import _MAX_COUNT, Bounds
 from grapopt.problems._goal import Goal
+from grapopt.problems._subsystems import Holding, RuleBook, Rules
 from grapopt.systems import System
+from grapopt.systems._datasheet import Chance, Datasheet
 
 if TYPE_CHECKING:
     import numpy as np
@@ -24,6 +26,7 @@ ResourceFunction = Callable[[str, int, float], float]
 
 _COLUMNS = {"cost": ("alpha", "beta"), "volume": ("volume",), "weight": ("weight",)}
 """The built-in resources, and the coefficients of each one's formula."""
+_STANDBY = ("strategy", "switch")
 _RESERVED = ("subsystem", "count", "reliability")
 
 
@@ -32,6 +35,7 @@ class ReliabilityRedundancyProblem(Problem):
 
     A row of `subsystems` has name, alpha, beta, volume and weight. With T the `mission_time`, it
     costs alpha (-T / ln r)^beta (n + exp(n / 4)), fills volume n^2 and weighs weight n exp(n / 4).
+    With the `strategy` "cold", one part runs and the rest wait for a `switch` of that reliability.
     A component without a row keeps the reliability that the system gives it.
 
     `resources` maps names to functions of (subsystem, count, reliability), each summed over the
@@ -110,10 +114,12 @@ class ReliabilityRedundancyProblem(Problem):
         needed = [name for name in built_in if name == "cost" or name in self.limits]
         required = [column for name in needed for column in _COLUMNS[name]]
         optional = [c for columns in _COLUMNS.values() for c in columns if c not in required]
-        table = read_table(source, "subsystems", ["name", *required], optional)
+        table = read_table(source, "subsystems", ["name", *required], optional, lenient=_STANDBY)
+        table.set_aside_remarks(_STANDBY)
         if not len(table):
             raise InputError(f"{table.where}: there are no subsystems")
         rows: dict[str, dict[str, float]] = {}
+        book = RuleBook()
         for row in table:
             name = row.name("name")
             if name not in self.system._index:
@@ -126,17 +132,56 @@ class ReliabilityRedundancyProblem(Problem):
                 for column in (*required, *optional)
                 if column in required or row.has(column)
             }
+            book.read(name, row, filter(table.has, _STANDBY))
+        self._rules = book.rules()
+        for name, rules in self._rules.items():
+            if rules.strategy not in ("active", "cold"):
+                raise InputError(
+                    f"{book.where(name)}: the strategy {rules.strategy} has no formula in a "
+                    "reliability-redundancy problem; use active or cold"
+                )
+            if rules.switch < 1 and rules.strategy == "active":
+                self._notes += (
+                    f"{book.where(name)}: the switch is not used, since no part waits.",
+                )
         self._cover(rows, table.where, "row")
         self._keep_units(table, [name for name in built_in if name != "cost"])
         self._account(table)
         return rows
+
+    def _rules_of(self, name: str) -> Rules:
+        return self._rules.get(name, Rules())
+
+    def _holdings(self, point: Sequence[float]) -> dict[str, Holding]:
+        return {
+            name: Holding(
+                [Datasheet(Chance("reliability", own["reliability"]))],
+                [own["count"]],
+                self._rules_of(name),
+            )
+            for name, own in self._decode(point).items()
+        }
+
+    def _arrangements(
+        self, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, dict[str, float]]:
+        found: dict[str, dict[str, float]] = {}
+        for name, own in self._decode(point).items() if self._rules else ():
+            running = (
+                min(own["count"], 1) if self._rules_of(name).strategy == "cold" else own["count"]
+            )
+            found[name] = {"running": running, "waiting": own["count"] - running}
+        return found
 
     def _keys(self) -> dict[str, Any]:
         keys = {
             "mission_time": self.mission_time,
             "limits": dict(self.limits),
             "bounds": self.bounds.to_dict(),
-            "subsystems": [{"name": name, **self._headed(row)} for name, row in self._rows.items()],
+            "subsystems": [
+                {"name": name, **self._headed(row), **self._rules_of(name).to_dict()}
+                for name, row in self._rows.items()
+            ],
         }
         return {key: value for key, value in keys.items() if value}
 
@@ -148,6 +193,8 @@ class ReliabilityRedundancyProblem(Problem):
                 row.get("beta", 0),
                 row.get("volume", 0),
                 row.get("weight", 0),
+                self._rules_of(name).strategy == "cold",
+                self._rules_of(name).switch,
             )
             for name, row in self._rows.items()
         ]

@@ -34,7 +34,7 @@ class SearchSpace:
     def __init__(self, problem: _Decodable, objective: _core.Objective) -> None:
         import numpy as np
 
-        variables, groups = _core.search_space(objective)
+        variables, groups, self._exclusive = _core.search_space(objective)
         if not variables:
             raise InputError("the search space has no variables")
         lower, upper, integer = zip(*variables, strict=True)
@@ -66,12 +66,18 @@ class SearchSpace:
         return self.snap(np.where(self.integer, np.floor(points), points))
 
     def snap(self, points: "ArrayLike") -> "Floats":
-        """The nearest allowed points, which are the ones that the objective evaluates."""
+        """The nearest allowed points, which are the ones that the objective evaluates.
+
+        In a subsystem that may hold one option only, the largest count stands.
+        """
         import numpy as np
 
         given = _as_points(points, len(self))
         rounded = np.where(self.integer, np.floor(given + 0.5), given)
         snapped: Floats = np.clip(rounded, self.lower, self.upper)
+        for group in self._exclusive:
+            counts = snapped[..., group]
+            snapped[..., group] = counts * (np.arange(len(group)) == counts.argmax(-1)[..., None])
         return snapped
 
     def design(self, point: "ArrayLike") -> dict[str, Any]:

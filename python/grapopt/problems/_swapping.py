@@ -12,8 +12,10 @@ from grapopt.errors import InputError, LimitError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import Bounds
 from grapopt.problems._goal import Goal
+from grapopt.problems._subsystems import Holding
 from grapopt.systems import System
 from grapopt.systems._base import claim_members
+from grapopt.systems._datasheet import Chance, Datasheet
 from grapopt.systems._swaps import read_swaps
 
 _RESOURCES: tuple[str, ...] = ("cost", "volume", "weight")
@@ -170,7 +172,17 @@ class SwappingProblem(Problem):
             )
         ]
 
-    def _details(self, objective: Any, point: Sequence[float]) -> dict[str, Any]:
+    def _holdings(self, point: Sequence[float]) -> dict[str, Holding]:
+        chosen = self._decode(point)["reliability"]
+        return {
+            member: Holding([Datasheet(Chance("reliability", chosen[name]))], [1])
+            for name, members in self.types.items()
+            for member in members
+        }
+
+    def _details(
+        self, objective: Any, point: Sequence[float], assessment: _core.Assessment
+    ) -> dict[str, Any]:
         baseline = objective.best_without_swaps()
         if baseline is None:
             return {}

@@ -1,15 +1,18 @@
 """What every form of system shares: its components and their data."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, Self, TypedDict
 
 from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
-from grapopt._common.values import parse_probability
+from grapopt._common.values import parse_hours
+from grapopt._read.figures import CHANCES, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
+from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes
 from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
 
 PerComponent = float | str | Mapping[Any, float | str]
@@ -18,27 +21,27 @@ PerComponent = float | str | Mapping[Any, float | str]
 class ComponentData(TypedDict, total=False):
     """The keywords that every form takes.
 
-    `types` maps a name to components. Each of the others is one value for all, or a table by type
-    or component. A `lifetime` is an object with an `sf`, or a table as in a file. One for all
+    `types` maps a name to components. Each of the others but `mission_time` is one value for all, or
+    a table by type or component. Times are in hours unless they have a unit, as in "5 years".
+    A `lifetime` is an object with an `sf`, or a table as in a file. One for all
     does not age the components that have a reliability of their own.
     """
 
     reliability: PerComponent | None
     unreliability: PerComponent | None
+    availability: PerComponent | None
+    failure_rate: PerComponent | None
+    fit: PerComponent | None
+    mtbf: PerComponent | None
+    mttf: PerComponent | None
+    distribution: PerComponent | None
+    shape: PerComponent | None
+    scale: PerComponent | None
+    mttr: PerComponent | None
+    repair_rate: PerComponent | None
     types: Mapping[Any, Iterable[Name]] | None
     lifetime: Any
-
-
-class Chance(NamedTuple):
-    """A probability under the key that it was given with, since 1 - x would lose digits."""
-
-    key: str
-    value: float
-
-    def native(self) -> _core.Probability:
-        if self.key == "reliability":
-            return _core.Probability(self.value, 1 - self.value)
-        return _core.Probability(1 - self.value, self.value)
+    mission_time: float | str | None
 
 
 class System(ABC):
@@ -48,32 +51,42 @@ class System(ABC):
     """The names of the parts that can fail, in the order that arrays use."""
     types: dict[str, tuple[str, ...]]
     """Named groups of interchangeable components. A component is in at most one."""
+    mission_time: float | None = None
+    """In hours. Without one, a component with an `mttr` counts by its availability."""
+
+    _descriptive: tuple[tuple[str, str], ...] = ()
+    """The table and heading of each column that only describes its rows, and has no note."""
+    _defaulted: frozenset[str] = frozenset()
+    """Components with a failure rate, which have the reliability for all until that rate counts."""
 
     def __init__(
         self,
         components: Sequence[str],
         data: ComponentData,
-        chances: Mapping[str, Chance] | None = None,
-        lifetimes: Mapping[str, Distribution] | None = None,
+        sheets: Mapping[str, Datasheet] | None = None,
     ) -> None:
         check_keys(data, "system", ComponentData.__annotations__)
         self.components = tuple(components)
-        self._chances = dict(chances or {})
-        self._lifetimes = dict(lifetimes or {})
+        own = (sheets or {}).items()
+        self._chances = {name: sheet.chance for name, sheet in own if sheet.chance}
+        self._lifetimes: dict[str, Distribution] = {name: s.life for name, s in own if s.life}
+        self._repair_times = {name: s.repair_time for name, s in own if s.repair_time is not None}
         self.types = read_types(data.get("types"), "system.types", self._index)
         self._remarks: list[str] = []
-        blanket = self._read_chances(data)
-        self._read_lifetimes(data.get("lifetime"))
-        if blanket is not None:
-            self._chances = dict.fromkeys(self.components, blanket) | self._chances
+        if (time := data.get("mission_time")) is not None:
+            self.mission_time = parse_hours(time, "mission_time")
+        self._read_data(data)
 
     def to_dict(self) -> dict[str, Any]:
         """The `[system]` table of a file."""
         document = self._structure()
         if self.types:
             document["types"] = {name: list(members) for name, members in self.types.items()}
-        for key in ("reliability", "unreliability"):
-            values = {name: c.value for name, c in self._chances.items() if c.key == key}
+        by_key = {
+            key: {name: c.value for name, c in self._chances.items() if c.key == key}
+            for key in CHANCES
+        }
+        for key, values in (by_key | {"mttr": dict(self._repair_times)}).items():
             if len(values) == len(self.components) and len(set(values.values())) == 1:
                 document[key] = next(iter(values.values()))
             elif values:
@@ -85,6 +98,8 @@ class System(ABC):
             # One lifetime for all would pass over the components with a reliability by name.
             named = any(isinstance(document.get(c.key), dict) for c in self._chances.values())
             document["lifetime"] = first if shared and not named else tables
+        if self.mission_time is not None:
+            document["mission_time"] = self.mission_time
         return document
 
     def __eq__(self, other: object) -> bool:
@@ -142,21 +157,69 @@ class System(ABC):
     def _index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.components)}
 
-    def _probabilities(self) -> list[_core.Probability]:
+    @property
+    def _mission(self) -> Mission:
+        """Of the system by itself."""
+        has_repair = self._repair_times or any(
+            c.key == "availability" for c in self._chances.values()
+        )
+        return Mission(self.mission_time, self.mission_time is None and bool(has_repair))
+
+    def _sheet(self, name: str) -> Datasheet:
+        return Datasheet(
+            self._chances.get(name), self._lifetimes.get(name), self._repair_times.get(name)
+        )
+
+    def _place(self, name: str) -> str:
+        """Where a component's data stand, for a message."""
+        return f"system, component {name!r}"
+
+    def _sheet_notes(self, mission: Mission, designed: Collection[str] = ()) -> list[str]:
+        """On the data of the components that keep theirs."""
+        doubtful = (
+            name
+            for name in self.components
+            if name in self._lifetimes
+            or name in self._repair_times
+            or (name in self._chances and not 0.01 <= self._chances[name].value <= 0.99)
+        )
+        sheets = (
+            (self._place(name), self._sheet(name)) for name in doubtful if name not in designed
+        )
+        return sheet_notes(sheets, mission)
+
+    def _lasting(self, mission_time: float | None) -> Self:
+        """The system, or a copy in which components' own rates win over the reliability for all."""
+        own = {n for n in self._defaulted if mission_time is not None or n in self._repair_times}
+        if not own:
+            return self
+        system = copy.copy(self)
+        system._chances = {name: c for name, c in self._chances.items() if name not in own}
+        system._defaulted = self._defaulted - own
+        return system
+
+    def _probabilities(self, mission: Mission | None = None) -> list[_core.Probability]:
         """One for each component, or an error that names the first without."""
-        for name in self.components:
-            if name in self._chances:
-                continue
-            if name in self._lifetimes:
-                raise InputError(
-                    f"system: component {name!r} has a lifetime, so its reliability depends on the "
-                    "time; use `reliability_over_time` (the command `grapopt lifetime`)"
-                )
+        mission = mission or self._mission
+        return [
+            chance.native() if (chance := self._chances.get(name)) else self._works(name, mission)
+            for name in self.components
+        ]
+
+    def _works(self, name: str, mission: Mission) -> _core.Probability:
+        sheet = self._sheet(name)
+        if sheet.life is None:
             raise InputError(
-                f"system: component {name!r} has no reliability; give `reliability` or "
-                "`unreliability`, as one number or by name"
+                f"system: component {name!r} has no reliability; give `reliability`, or a failure "
+                "rate such as `mtbf`, as one number or by name"
             )
-        return [self._chances[name].native() for name in self.components]
+        if sheet.lack(mission):
+            raise InputError(
+                f"system: component {name!r} has a lifetime, so its reliability depends on the "
+                "time; give a `mission_time`, or an `mttr` for its availability, or use "
+                "`reliability_over_time` (the command `grapopt lifetime`)"
+            )
+        return sheet.works(mission)
 
     def _entries(self, given: Any, where: str) -> dict[str, Any]:
         """A table whose keys are types or components."""
@@ -179,41 +242,73 @@ class System(ABC):
             for member in self.types[name]:
                 held.setdefault(member, value)
 
-    def _read_chances(self, data: Mapping[str, Any]) -> Chance | None:
-        """Records the values by type or component, and returns the one for all."""
-        default: Chance | None = None
+    def _read_data(self, data: Mapping[str, Any]) -> None:
+        """What a component has of its own comes before a value for all."""
+        chance = self._read_group(data, CHANCES, "chance", self._chances)
+        life = self._read_group(data, LIVES, "life", self._lifetimes)
+        rated = set(self._lifetimes)
+        self._read_lifetimes(data.get("lifetime"), life)
+        if (time := self._read_group(data, REPAIRS, "repair_time", self._repair_times)) is not None:
+            repaired = (name for name in self.components if name in self._lifetimes)
+            self._repair_times = dict.fromkeys(repaired, time) | self._repair_times
+        self._defaulted = frozenset(rated - self._chances.keys() if chance else ())
+        if chance is not None:
+            self._chances = dict.fromkeys(self.components, chance) | self._chances
+            self._chances = self._lasting(self.mission_time)._chances
+            self._defaulted &= self._chances.keys()
+
+    def _read_group(
+        self, data: Mapping[str, Any], keys: Sequence[str], field: str, held: dict[str, Any]
+    ) -> Any:
+        """Records a `field` of the datasheets by type or component, and returns the one for all."""
+        shared: dict[str, Any] = {}
         entries = []
         where = ""
-        for key in ("reliability", "unreliability"):
-            if hasattr(given := data.get(key), "items"):
+        for key in keys:
+            members = (key, "shape", "scale") if key == "distribution" else (key,)
+            given = {each: data[each] for each in members if data.get(each) is not None}
+            if given and key not in given:
+                raise InputError(f"system.{next(iter(given))}: this needs a `distribution`")
+            tables = {
+                each: self._entries(value, f"system.{each}")
+                for each, value in given.items()
+                if hasattr(value, "items")
+            }
+            for name in dict.fromkeys(name for table in tables.values() for name in table):
                 where = f"system.{key}"
-                entries += [
-                    (name, Chance(key, parse_probability(value, f"{where}.{name}")))
-                    for name, value in self._entries(given, where).items()
-                ]
-            elif given is not None:
-                if default is not None:
-                    raise InputError("system: give `reliability` or `unreliability`, not both")
-                default = Chance(key, parse_probability(given, f"system.{key}"))
-        self._assign(entries, where, self._chances)
-        return default
+                row = given | {each: table.get(name) for each, table in tables.items()}
+                entries.append((name, _field(Values(row, "system.{key}.{name}", name), key, field)))
+            if given and not tables:
+                shared[key] = _field(Values(given, "system.{key}"), key, field)
+        if len(shared) > 1:
+            first, second, *_ = shared
+            raise InputError(f"system: give `{first}` or `{second}`, not both")
+        self._assign(entries, where, held)
+        return next(iter(shared.values()), None)
 
-    def _read_lifetimes(self, given: object) -> None:
+    def _read_lifetimes(self, given: object, default: Distribution | None) -> None:
+        """`default` is the failure rate for all, if there is one."""
         where = "system.lifetime"
-        if given is None:
-            return
-        if is_one_lifetime(given):
+        if given is not None and not is_one_lifetime(given):
+            entries = self._entries(given, where).items()
+            lifetimes = [(name, read_lifetime(value, f"{where}.{name}")) for name, value in entries]
+            self._assign(lifetimes, where, self._lifetimes)
+        elif given is not None:
+            if default is not None:
+                raise InputError("system: give a `lifetime` for all or a failure rate, not both")
             default = read_lifetime(given, where)
+        if default is not None:
             ageing = [name for name in self.components if name not in self._chances]
             self._lifetimes = dict.fromkeys(ageing, default) | self._lifetimes
             if not ageing:
                 self._remarks.append(
-                    f"{where} applies to no component, since each has a reliability of its own."
+                    f"{where if given else 'The failure rate for all'} applies to no component, "
+                    "since each has a reliability of its own."
                 )
-            return
-        entries = self._entries(given, where).items()
-        lifetimes = [(name, read_lifetime(value, f"{where}.{name}")) for name, value in entries]
-        self._assign(lifetimes, where, self._lifetimes)
+
+
+def _field(values: Values, key: str, field: str) -> Any:
+    return getattr(Datasheet.of(read_figure(values, key)), field)
 
 
 def read_types(

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from grapopt import _core
 from grapopt._common.arguments import check_keys
 from grapopt._common.names import suggestion
 from grapopt._common.values import parse_number
@@ -38,6 +39,16 @@ class Lifetime(ABC):
         """The times at which either chance passes the levels, and any at which they jump."""
         return levels[:0]
 
+    def native(self) -> tuple[str, float, float] | None:
+        """Family, shape and 1 over the scale, if C++ has a formula for it."""
+        return None
+
+    def survival(self, time: float) -> _core.Probability:
+        import numpy as np
+
+        works, fails = self.chances(np.array([time], dtype=np.float64))
+        return _core.Probability(works[0], fails[0])
+
 
 @dataclass(frozen=True)
 class Exponential(Lifetime):
@@ -52,6 +63,12 @@ class Exponential(Lifetime):
 
     def landmarks(self, levels: "Floats") -> "Floats":
         return _exposures(levels) / self.rate
+
+    def native(self) -> tuple[str, float, float]:
+        return "gamma", 1, self.rate
+
+    def mean(self) -> float:
+        return 1 / self.rate if self.rate else math.inf
 
     def to_dict(self) -> dict[str, Any]:
         return {"distribution": "exponential", "rate": self.rate}
@@ -73,9 +90,44 @@ class Weibull(Lifetime):
         ages = self.scale * _exposures(levels) ** (1 / self.shape)
         return np.append(self.location + ages, self.location)
 
+    def native(self) -> tuple[str, float, float] | None:
+        is_plain = not self.location and 0.01 <= self.shape <= 1e6
+        return ("weibull", self.shape, 1 / self.scale) if is_plain else None
+
+    def mean(self) -> float:
+        return self.location + self.scale * math.gamma(1 + min(1 / self.shape, 170))
+
     def to_dict(self) -> dict[str, Any]:
         table = {"distribution": "weibull", "shape": self.shape, "scale": self.scale}
         return table | ({"location": self.location} if self.location else {})
+
+
+@dataclass(frozen=True)
+class Gamma(Lifetime):
+    shape: float
+    scale: float
+
+    def chances(self, times: "Floats") -> "tuple[Floats, Floats]":
+        from scipy import special
+
+        ages = times / self.scale
+        return special.gammaincc(self.shape, ages), special.gammainc(self.shape, ages)
+
+    def landmarks(self, levels: "Floats") -> "Floats":
+        import numpy as np
+        from scipy import special
+
+        sides = special.gammaincinv(self.shape, levels), special.gammainccinv(self.shape, levels)
+        return self.scale * np.concatenate(sides)
+
+    def native(self) -> tuple[str, float, float] | None:
+        return ("gamma", self.shape, 1 / self.scale) if 0.01 <= self.shape <= 1e6 else None
+
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"distribution": "gamma", "shape": self.shape, "scale": self.scale}
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +154,14 @@ class Survival(Lifetime):
             time = times[np.isnan(works)][0]
             raise InputError(f"lifetime: {self.name} has no value at time {time:g}")
         return np.clip(works, 0, 1), np.clip(fails, 0, 1)
+
+    def mean(self) -> float:
+        mean = _method(self.law, ("mean",))
+        if mean is None or not (value := float(mean())) > 0:
+            raise InputError(
+                f"lifetime: an mttr needs a mean life above 0, and {self.name} has none"
+            )
+        return value
 
     def sides(self, times: "Floats") -> "tuple[Floats, Floats]":
         """The chances as the object gives them, NaN where it has none."""
@@ -163,7 +223,7 @@ class Frozen(Survival):
         return {"distribution": family.name} | {key: float(value) for key, value in values.items()}
 
 
-Distribution = Exponential | Weibull | Survival
+Distribution = Exponential | Weibull | Gamma | Survival
 
 
 def is_one_lifetime(value: object) -> bool:
@@ -251,6 +311,9 @@ def _from_table(keys: dict[str, Any], where: str) -> Distribution:
         check_keys(keys, where, ("shape", "scale", "location"), required=("shape", "scale"))
         location = parse_number(keys.get("location", 0), f"{where}.location")
         return Weibull(positive("shape"), positive("scale"), location)
+    if name == "gamma" and "shape" in keys:
+        check_keys(keys, where, ("shape", "scale"), required=("shape", "scale"))
+        return Gamma(positive("shape"), positive("scale"))
     if re.fullmatch("log[-_ ]?normal", name) or (
         name == "lognorm" and keys.keys() & {"mu", "sigma"}
     ):

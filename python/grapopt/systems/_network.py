@@ -1,16 +1,18 @@
 """Two-terminal networks."""
 
+import itertools
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
-from grapopt._common.values import parse_number, parse_probability
-from grapopt._read import Row, TableSource
+from grapopt._read import Row, Table, TableSource, account_for
+from grapopt._read.figures import FIGURES, OTHER_FIGURES, Cells, Values, read_figures
 from grapopt._read.formats import is_graph_file, read_graph
 from grapopt._read.graphs import (
     FILE_ID,
@@ -19,12 +21,14 @@ from grapopt._read.graphs import (
     links_of_graph,
     node_aliases,
     node_attributes,
+    unused_attribute_notes,
 )
 from grapopt._read.sources import read_links
 from grapopt.errors import InputError
-from grapopt.systems._base import Chance, ComponentData, System
+from grapopt.systems._base import ComponentData, System
 from grapopt.systems._checks import network_notes
-from grapopt.systems._lifetime import Exponential
+from grapopt.systems._datasheet import Datasheet, overruling, tallied
+from grapopt.systems._lifetime import Exponential, Gamma, Weibull
 from grapopt.systems._routes import Arc
 
 if TYPE_CHECKING:
@@ -67,7 +71,7 @@ class Network(System):
         known = [as_name(node, "system.nodes") for node in listed(nodes, "system.nodes")]
         graph, where = _graph_in(links)
         if graph is None:
-            rows = list(read_links(links))  # type: ignore[arg-type]
+            table = read_links(links)  # type: ignore[arg-type]
         else:
             if directed and not graph.is_directed():
                 raise InputError(
@@ -76,9 +80,8 @@ class Network(System):
             known += map(_node_name, graph)
             source, sink = (_node_name(n) if n in graph else n for n in (source, sink))
             in_memory = where == "graph"
-            rows = list(
-                read_links(links_of_graph(graph)) if in_memory else link_table(graph, where)
-            )
+            table = read_links(links_of_graph(graph)) if in_memory else link_table(graph, where)
+        rows = list(table)
         self.links = _name_links(rows, directed)
         self._places = [row.where for row in rows]
         ends = (end for link in self.links for end in (link.tail, link.head))
@@ -88,21 +91,26 @@ class Network(System):
         self.sink = self._terminal(sink, "sink", graph, remarks)
         if self.source == self.sink:
             raise InputError(f"system: source and sink are both {self.source!r}")
-        chances, lifetimes = ({}, {}) if graph is None else self._node_data(graph, where, remarks)
-        chances |= self._link_chances(rows)
-        super().__init__(self._components(), data, chances, lifetimes | self._link_lifetimes(rows))
-        self._remarks += remarks
+        sheets = {} if graph is None else self._node_sheets(graph, where, remarks)
+        sheets |= self._link_sheets(table, rows, remarks)
+        super().__init__(self._components(), data, sheets)
+        extras = account_for(table)
+        self._remarks += [*remarks, *table.notes, *extras.notes]
+        self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
+        self._descriptive = tuple((table.where, heading) for heading in extras.descriptive)
 
     def to_networkx(self) -> "nx.MultiGraph[str]":
         """A multigraph keyed by link name. If any link is directed, the rest become two arcs.
 
-        It keeps reliabilities and failure rates, and `Network(graph, **graph.graph)` reads it back.
+        It keeps the datasheet figures, and `Network(graph, **graph.graph)` reads it back.
         """
         import networkx as nx
 
         mixed = any(link.directed for link in self.links)
         graph: nx.MultiGraph[str] = nx.MultiDiGraph() if mixed else nx.MultiGraph()
         graph.graph.update(source=self.source, sink=self.sink, fails=self.fails)
+        if self.mission_time is not None:
+            graph.graph["mission_time"] = self.mission_time
         for node in self.nodes:
             graph.add_node(node, **({} if self.fails == "links" else self._attributes(node)))
         for link in self.links:
@@ -114,11 +122,15 @@ class Network(System):
         return graph
 
     def _attributes(self, component: str) -> dict[str, Any]:
-        data = {}
+        data: dict[str, Any] = {}
         if chance := self._chances.get(component):
             data[chance.key] = chance.value
         if isinstance(lifetime := self._lifetimes.get(component), Exponential):
             data["failure_rate"] = lifetime.rate
+        elif isinstance(lifetime, Weibull | Gamma) and lifetime.native():
+            data |= lifetime.to_dict()
+        if component in self._repair_times:
+            data["mttr"] = self._repair_times[component]
         return data
 
     def _terminal(
@@ -158,51 +170,55 @@ class Network(System):
             )
         return [*links, *nodes]
 
-    def _node_data(
+    def _node_sheets(
         self, graph: "nx.Graph[Any]", where: str, remarks: list[str]
-    ) -> tuple[dict[str, Chance], dict[str, Exponential]]:
-        chances: dict[str, Chance] = {}
-        lifetimes: dict[str, Exponential] = {}
+    ) -> dict[str, Datasheet]:
         mend = 'but only links fail; set `fails` to "nodes" or "both"'
         nodes = node_attributes(graph, where)
-        for name, values in nodes.items():
-            place = f"{where}, node {name!r}"
-            for key, value in values.items():
-                if key == "failure_rate":
-                    if self.fails != "links":
-                        lifetimes[name] = Exponential(parse_number(value, place, minimum=0))
-                elif self.fails == "links":
-                    raise InputError(f"{where}: node {name!r} has a reliability, {mend}")
-                elif name in chances:
-                    raise InputError(f"{place}: give a reliability or an unreliability, not both")
-                else:
-                    chances[name] = Chance(key, parse_probability(value, place))
-        if nodes and self.fails == "links":
-            remarks.append(f"{where}: node {next(iter(nodes))!r} has a failure rate, {mend}.")
-        return chances, lifetimes
+        if self.fails != "links":
+            place = where.replace("{", "{{").replace("}", "}}") + ", node {name!r}"
+            return _sheets(
+                {name: Values(row, place, name) for name, row in nodes.items()},
+                FIGURES,
+                self._place,
+                remarks,
+            )
+        for name, row in nodes.items():
+            if row.keys() & {"reliability", "unreliability"}:
+                raise InputError(f"{where}: node {name!r} has a reliability, {mend}")
+        for name, row in itertools.islice(nodes.items(), 1):
+            remarks.append(
+                f"{where}: node {name!r} has a {next(iter(row)).replace('_', ' ')}, {mend}."
+            )
+        return {}
 
-    def _link_chances(self, rows: list[Row]) -> dict[str, Chance]:
-        chances: dict[str, Chance] = {}
-        for row, link in zip(rows, self.links, strict=True):
-            for key in ("reliability", "unreliability"):
-                if not row.has(key):
-                    continue
-                if self.fails == "nodes":
-                    raise row.error(key, 'only nodes fail; set `fails` to "both"')
-                if link.name in chances:
-                    raise row.error(key, "give a reliability or an unreliability, not both")
-                chances[link.name] = Chance(key, row.probability(key))
-        return chances
+    def _link_sheets(
+        self, table: Table, rows: list[Row], remarks: list[str]
+    ) -> dict[str, Datasheet]:
+        table.set_aside_remarks(OTHER_FIGURES)
+        keys = [key for key in FIGURES if table.has(key)]
+        if self.fails != "nodes":
+            named = (
+                {link.name: row for link, row in zip(self.links, rows, strict=True)} if keys else {}
+            )
+            return _sheets(named, keys, self._place, remarks)
+        for key in keys:
+            if key in OTHER_FIGURES:
+                table.set_aside(key)
+            elif row := next((row for row in rows if row.has(key)), None):
+                raise row.error(key, 'only nodes fail; set `fails` to "both"')
+        return {}
 
-    def _link_lifetimes(self, rows: list[Row]) -> dict[str, Exponential]:
-        lifetimes = {}
-        for row, link in zip(rows, self.links, strict=True):
-            if not row.has("failure_rate"):
-                continue
-            if self.fails == "nodes":
-                raise row.error("failure_rate", 'only nodes fail; set `fails` to "both"')
-            lifetimes[link.name] = Exponential(row.number("failure_rate", minimum=0))
-        return lifetimes
+    @cached_property
+    def _link_places(self) -> dict[str, str]:
+        return (
+            {}
+            if self.fails == "nodes"
+            else dict(zip((k.name for k in self.links), self._places, strict=True))
+        )
+
+    def _place(self, name: str) -> str:
+        return self._link_places.get(name) or super()._place(name)
 
     def _why_never_up(self) -> list[str]:
         working = [_core.Probability(1, 0)] * len(self.components)
@@ -247,6 +263,14 @@ class Network(System):
 
     def _terminals(self) -> tuple[int, int]:
         return self.nodes.index(self.source), self.nodes.index(self.sink)
+
+
+def _sheets(
+    rows: Mapping[str, Cells], keys: Sequence[str], place: Callable[[str], str], remarks: list[str]
+) -> dict[str, Datasheet]:
+    read = {name: read_figures(row, keys) for name, row in rows.items()}
+    remarks += tallied((place(name), overruling(*pair)) for name in read for pair in read[name][1])
+    return {name: Datasheet.of(figures) for name, (figures, _) in read.items() if figures}
 
 
 def _graph_in(links: object) -> "tuple[nx.Graph[Any] | None, str]":

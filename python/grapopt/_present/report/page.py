@@ -131,7 +131,7 @@ def _box_key(problem: Problem, styles: set[str]) -> str:
         "multistate": "the chosen parts, each with its capacity",
         "reliability-redundancy": "n parts in parallel, each of reliability r",
         "swapping": "a type and its chosen reliability r",
-    }.get(problem.kind, "the chosen parts, in parallel")
+    }.get(problem.kind, "the chosen parts, in parallel unless it says otherwise")
     return f"A blue box holds {chosen}{'; a grey one is fixed' if 'fixed' in styles else ''}."
 
 
@@ -181,11 +181,14 @@ def _importance(result: Result) -> str:
 def _lifetime(problem: Problem, result: Result) -> str:
     if result.design is None or not getattr(problem, "mission_time", None):
         return ""
+    if result.measure != "reliability":
+        return ""
     if result.interval is not None:
         return _caption("Left out: the curve needs exact evaluation, and this result was sampled.")
     chart = inline_svg("Lifetime", lambda ax: plot.lifetime(problem, result, ax=ax), _CHART)
     mean = mean_time_to_failure(problem, design=result)
     return chart + _caption(
-        "Each part has a constant failure rate and is not repaired. The mean time to failure is "
+        "No part is repaired, and one without a lifetime has a constant failure rate. The mean "
+        "time to failure is "
         f"{'infinite' if math.isinf(mean) else number(float(f'{mean:.4g}'))}."
     )

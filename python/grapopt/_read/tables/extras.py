@@ -30,7 +30,7 @@ class Extras:
 def account_for(table: Table, *, totals: bool = False) -> Extras:
     """Sorts the columns that the schema does not know. `totals`: the caller can total amounts."""
     extras = Extras()
-    known = table._schema.known
+    known = table._schema.known.keys() - table._set_aside
     unknown = [
         (position, len(found) == 1)
         for key, found in table._positions.items()

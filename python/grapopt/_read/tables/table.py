@@ -4,7 +4,7 @@ import functools
 import math
 import re
 import sys
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from grapopt._common.names import as_name
@@ -41,6 +41,13 @@ _NEAR_ONE = ("reliability", "availability", "start", "switch")
 _POINT_CURRENCIES = ("$", "US$", "£", "¥", "₹")
 _BARE_NUMBERS = re.compile(r"[0-9.,]*")
 _MAX_EXACT_INTEGER = 2**53
+_FIGURE = re.compile(r"^(?!\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})\D*\d")
+# What a cell has that is meant for the model, even if it is no value that the model takes.
+_WORDS_OF = {
+    "distribution": re.compile("weib|gam|exp|norm|erlang", re.IGNORECASE),
+    "strategy": re.compile(r"activ|cold|warm|hot|mix|stand|passiv|spare|redund|\d", re.IGNORECASE),
+    "mixing": re.compile(r"^(?:[ytnf01]|yes|no|true|false|wahr|falsch)$", re.IGNORECASE),
+}
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,7 @@ class Table:
         self._column_units: dict[str, str] = {}
         self._notations: dict[int, Notation] = {}
         self._read_as_thousands: set[int] = set()
+        self._set_aside: set[str] = set()
         self._records = self._data_rows(records)
 
     def __iter__(self) -> Iterator["Row"]:
@@ -96,7 +104,24 @@ class Table:
         return len(self._records)
 
     def has(self, column: str) -> bool:
-        return column_key(column) in self._positions
+        key = column_key(column)
+        return key in self._positions and key not in self._set_aside
+
+    def set_aside(self, column: str) -> None:
+        """Makes a column one that nobody asked for, since here its name means something else."""
+        self._set_aside.add(column_key(column))
+
+    def set_aside_remarks(self, columns: Iterable[str]) -> None:
+        """The columns of these names that hold only words or dates, as "Fit: press" does."""
+        for column in filter(self.has, columns):
+            pattern = _WORDS_OF.get(column, _FIGURE)
+            cells = [cell for cell in self._column(self._position(column)) if not is_blank(cell)]
+            if not self._style.is_inline and not any(pattern.search(str(cell)) for cell in cells):
+                self.set_aside(column)
+
+    def heading(self, column: str) -> str:
+        """As the table spells it."""
+        return self._headings[self._position(column)]
 
     def unit(self, column: str) -> str:
         """The unit in a column's heading, or else the currency of its cells, or else ""."""

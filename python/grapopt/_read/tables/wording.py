@@ -15,7 +15,7 @@ _MODEL = re.compile(
         r"duties voting vote [0-9kmn]oo[0-9n] out.of common.(?:cause|mode) ccf beta life\w* rate "
         r"lambda λ\w* hazard fail\w* fit afr mt[bt][a-z]{1,2} mdt b10d? l10 weibull "
         r"(?:un)?reliab\w+ (?:un)?availab\w+ probabilit\w+ prob chance uptime downtime outage "
-        r"standby stand.by spare backup switchover changeover needed required k mission age "
+        r"strategy standby stand.by spare backup switchover changeover needed required k mission age "
         r"wear\w* dormant derat\w+ depend\w+ requires (?:in)?compatib\w+ exclu\w+ mandatory "
         r"existing installed enabled disabled active in.service obsolete discontinued "
     )

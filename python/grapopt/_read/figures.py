@@ -1,0 +1,139 @@
+"""The columns in which a datasheet says how a part fails, read from a row or from lone values."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+from grapopt._common.values import parse_hours, parse_number, parse_probability, parse_rate
+from grapopt.errors import InputError
+
+CHANCES = ("reliability", "unreliability", "availability")
+LIVES = ("failure_rate", "fit", "mtbf", "mttf", "distribution")
+REPAIRS = ("mttr", "repair_rate")
+FIGURES = (*CHANCES, *LIVES, "shape", "scale", *REPAIRS)
+PLAIN_FIGURES = ("reliability", "unreliability", "failure_rate")
+"""A near miss of these is an error, and they win over their like. The rest may well be remarks."""
+OTHER_FIGURES = tuple(key for key in FIGURES if key not in PLAIN_FIGURES)
+ALIASES = {"lambda": "failure_rate", "λ": "failure_rate", "fits": "fit", "fit_rate": "fit"}
+ALIASES |= {"mean time between failures": "mtbf", "mean time to failure": "mttf"}
+ALIASES |= {"mean time to repair": "mttr", "repair time": "mttr"}
+DISTRIBUTIONS = ("weibull", "gamma")
+
+Figures = dict[str, Any]
+"""At most one of `CHANCES`; a `failure_rate`, an `mtbf`, an `mttf` or a `distribution` with its
+`shape` and `scale`; and an `mttr`. Times are in hours."""
+
+
+class Cells(Protocol):
+    """What a table's `Row` has, and `Values` too."""
+
+    def has(self, column: str) -> bool: ...
+    def is_dash(self, column: str) -> bool: ...
+    def error(self, column: str, cause: str) -> InputError: ...
+    def name(self, column: str) -> str: ...
+    def number(self, column: str, *, positive: bool) -> float: ...
+    def probability(self, column: str) -> float: ...
+    def hours(self, column: str, *, positive: bool = ...) -> float: ...
+    def rate(self, column: str, *, positive: bool = ..., unit: str = ...) -> float: ...
+
+
+class Values:
+    """Keys and values as a row. `place` makes a key into its place in a message, by `format`."""
+
+    def __init__(self, values: Mapping[str, object], place: str, name: str = "") -> None:
+        self._values, self._place, self._name = values, place, name
+
+    def has(self, column: str) -> bool:
+        return self._values.get(column) is not None
+
+    def is_dash(self, column: str) -> bool:
+        return False
+
+    def error(self, column: str, cause: str) -> InputError:
+        return InputError(f"{self._where(column)}: {cause}")
+
+    def name(self, column: str) -> str:
+        return str(self._values[column])
+
+    def number(self, column: str, *, positive: bool) -> float:
+        return parse_number(self._values[column], self._where(column), positive=positive)
+
+    def probability(self, column: str) -> float:
+        return parse_probability(self._values[column], self._where(column))
+
+    def hours(self, column: str, *, positive: bool = False) -> float:
+        return parse_hours(self._values[column], self._where(column), positive=positive)
+
+    def rate(self, column: str, *, positive: bool = False, unit: str = "") -> float:
+        return parse_rate(self._values[column], self._where(column), positive=positive, unit=unit)
+
+    def _where(self, column: str) -> str:
+        return self._place.format(key=column, name=self._name)
+
+
+def read_figures(cells: Cells, keys: Sequence[str]) -> tuple[Figures, list[tuple[str, str]]]:
+    """Of the columns `keys`. Also each (used, overruled) pair of columns that disagree."""
+    given = [key for key in keys if cells.has(key) and not cells.is_dash(key)]
+    if len(given) == 1 and given[0] in CHANCES:
+        return {given[0]: cells.probability(given[0])}, []
+    if "reliability" in given and "unreliability" in given:
+        raise cells.error("unreliability", "give a reliability or an unreliability, not both")
+    figures: Figures = {}
+    overruled = []
+    for group in (CHANCES, LIVES, REPAIRS):
+        first, *others = [key for key in group if key in given] or [""]
+        if not first:
+            continue
+        try:
+            found = read_figure(cells, first)
+        except InputError:
+            # Beside a chance of working, a column of another name may hold anything.
+            used = next(iter(figures), "")
+            if first in PLAIN_FIGURES or used not in CHANCES:
+                raise
+            overruled.append((used, first))
+            continue
+        overruled += [(first, key) for key in others if not _agrees(cells, key, found)]
+        figures |= found
+    if "shape" in given and not figures.keys() & {*CHANCES, *LIVES}:
+        raise cells.error("distribution", "a shape needs a distribution: weibull or gamma")
+    if "shape" in given and "distribution" not in given:
+        overruled.append((next(iter(figures)), "shape"))
+    return figures, overruled
+
+
+def read_figure(cells: Cells, key: str) -> Figures:
+    """One column, under the key that `Figures` has for it."""
+    if key in CHANCES:
+        return {key: cells.probability(key)}
+    if key in ("failure_rate", "fit"):
+        return {"failure_rate": cells.rate(key, unit="FIT" if key == "fit" else "")}
+    if key == "repair_rate":
+        return {"mttr": 1 / cells.rate(key, positive=True)}
+    if key != "distribution":
+        return {key: cells.hours(key, positive=key != "mttr")}
+    if (name := cells.name(key).casefold()) not in DISTRIBUTIONS:
+        hint = "; for a constant rate give `mtbf`" if name.startswith("exp") else ""
+        raise cells.error(key, f"expected weibull or gamma, got {name!r:.60}{hint}")
+    for parameter in ("shape", "scale"):
+        if not cells.has(parameter):
+            raise cells.error(parameter, f"a {name} life needs a shape and a scale")
+    if not 0.01 <= (shape := cells.number("shape", positive=True)) <= 1e6:
+        raise cells.error("shape", f"must be between 0.01 and 1e6, got {shape:g}")
+    return {key: name, "shape": shape, "scale": cells.hours("scale", positive=True)}
+
+
+def constant_rate(figures: Figures) -> float | None:
+    """Per hour, if the life is given by one."""
+    if mean := figures.get("mtbf") or figures.get("mttf"):
+        return 1 / float(mean)
+    return figures.get("failure_rate")
+
+
+def _agrees(cells: Cells, key: str, used: Figures) -> bool:
+    """As an MTBF does that a spreadsheet works out from the failure rate, and rounds."""
+    try:
+        other = read_figure(cells, key)
+    except InputError:
+        return False
+    mine, theirs = (constant_rate(each) or each.get("mttr") for each in (used, other))
+    return mine is not None and theirs is not None and abs(mine - theirs) <= 0.02 * mine
