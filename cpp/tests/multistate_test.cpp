@@ -2,6 +2,7 @@
 #include "grapopt/exact/multistate.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -141,28 +142,43 @@ TEST(multistate_pass_finds_the_optimum_unaided) {
     enumerate(problem, point, 0, best);
     if (best.loss == kInfinity) continue;
     Tracker tracker(problem, {});
-    detail::CapacityTask task(problem, tracker);
+    detail::CapacityQuestion question(problem, tracker);
+    const std::vector<double> room = question.limits();
     std::vector<detail::CapacityMenu> menus;
-    for (std::size_t i = 0; i < task.model.subsystems(); ++i) menus.emplace_back(task, i);
+    for (std::size_t i = 0; i < question.model.subsystems(); ++i) menus.emplace_back(question, i);
     std::vector<detail::CapacityMenu*> order;
     for (auto& menu : menus) order.push_back(&menu);
     random.shuffle(order);
     for (bool complete = false; !complete;) {
-      detail::CapacityPass pass(task, order, best.loss);
-      const double bound = detail::CapacityPass(task, order, kInfinity).root_bound();
+      detail::CapacityPass pass(question, order, best.loss);
+      const double bound = detail::CapacityPass(question, order, kInfinity).root_bound();
       check::expect(tracker.has_best() || bound <= best.loss, __FILE__, __LINE__, "seed ", seed,
                     ": the bound ", bound, " excludes ", best.loss);
       const auto too_short = pass.run();
       complete = too_short.empty();
-      std::vector<double> room;
-      for (std::size_t slot = 0; slot < task.resources.size(); ++slot) {
-        room.push_back(task.limit_of(task.resources[slot]) * (1 + 1e-12));
-      }
       for (auto* menu : too_short) menu->extend(room);
       complete = complete || tracker.best_loss() == 0;
     }
     check::expect(tracker.best_loss() <= best.loss * (1 + 1e-11), __FILE__, __LINE__, "seed ",
                   seed);
+  }
+}
+
+// Amounts that differ only by rounding, or by a grain that is tiny beside them.
+TEST(budget_cells_can_pay_for_all_that_fits) {
+  for (std::uint64_t seed = 0; seed < 2000; ++seed) {
+    Random random(seed);
+    const auto grain = one_of<double>(random, {0, 0.01});
+    std::vector<Range> spans(2 + random.below(4));
+    for (Range& span : spans) {
+      const auto whole = static_cast<double>(1 + random.below(30));
+      span.lower = grain > 0 ? 1e9 * whole : 0.1 * whole;
+      span.upper = grain > 0 ? span.lower + grain * whole : std::nextafter(span.lower, kInfinity);
+    }
+    const detail::BudgetCells cells(spans, kInfinity, grain, 256);
+    std::size_t charged = 0;
+    for (std::size_t i = 0; i < spans.size(); ++i) charged += cells.charge(i, spans[i].upper);
+    check::expect(charged <= cells.cell(0, 1e12), __FILE__, __LINE__, "seed ", seed);
   }
 }
 

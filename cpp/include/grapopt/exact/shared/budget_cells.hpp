@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "grapopt/core/limits.hpp"
@@ -17,18 +18,19 @@ class BudgetCells {
   /// `spans` has the least and the most that each level uses. Where all amounts are multiples of a
   /// `grain` above 0, and those are few enough, a cell is one grain and nothing is rounded.
   BudgetCells(const std::vector<Range>& spans, double budget, double grain, std::size_t max_cells)
-      : least_(spans.size()),
-        reserved_(spans.size() + 1),
-        margin_(1e-6 + kRounding * static_cast<double>(spans.size())) {
+      : least_(spans.size()), reserved_(spans.size() + 1) {
     double most = 0;
     for (std::size_t depth = spans.size(); depth-- > 0;) {
       least_[depth] = spans[depth].lower;
       reserved_[depth] = reserved_[depth + 1] + least_[depth];
       most += spans[depth].upper;
     }
-    const double span = std::max(0.0, std::min(most, budget) - reserved_[0]);
+    const double top = std::min(most, budget);
+    const double span = std::max(0.0, top - reserved_[0]);
     const auto last = static_cast<double>(max_cells - 1);
-    per_unit_ = span == 0 ? 0 : 1 / std::max({grain, span / last, 1e-300});
+    per_unit_ = span == 0 ? 0 : 1 / std::max({grain, span / last, kNarrowest * top, 1e-300});
+    const double sum_error = std::numeric_limits<double>::epsilon() * top * per_unit_;
+    margin_ = 1e-6 + (kRounding + sum_error) * static_cast<double>(spans.size());
     size_ = static_cast<std::size_t>(span * per_unit_ + margin_) + 1;
   }
 
@@ -59,10 +61,12 @@ class BudgetCells {
  private:
   /// Keeps 0.3 / 0.1 from rounding down to two cells. `margin_` gives it back to the budget.
   static constexpr double kRounding = 1e-9;
+  /// A cell's least share of the total, so that the error of a sum stays far below one cell.
+  static constexpr double kNarrowest = 1e-9;
 
   std::vector<double> least_;
   std::vector<double> reserved_;
-  double margin_;
+  double margin_ = 0;
   double per_unit_ = 0;
   std::size_t size_ = 1;
 };
