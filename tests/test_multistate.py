@@ -107,6 +107,18 @@ def test_a_tiny_unavailability_keeps_its_digits():
     assert found.unreliability == pytest.approx(1e-30, rel=1e-12, abs=0)
 
 
+def test_the_proof_tells_tiny_unavailabilities_apart():
+    options = [
+        {"subsystem": name, "option": cost, "availability": up, "capacity": 1, "cost": cost}
+        for name in "12"
+        for up, cost in [(0.999, 5), (0.99999, 8)]
+    ]
+    goal = {"goal": {"maximize": "availability"}, "limits": {"cost": 640}}
+    result = grapopt.solve(grapopt.from_dict(paper_example(options=options, causes=None, **goal)))
+    assert result.status == "optimal"
+    assert result.unreliability == pytest.approx(2e-200, rel=1e-6, abs=0)
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_both_goals_and_the_front_match_brute_force(seed):
     document = random_document(seed)

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 
 #include "grapopt/exact/multistate/terms.hpp"
 #include "grapopt/exact/shared/question.hpp"
@@ -12,7 +13,10 @@ namespace grapopt::detail {
 
 struct CapacityQuestion : Question {
   CapacityQuestion(MultistateProblem& posed, Tracker& run)
-      : Question(posed, run), problem(posed), model(posed.evaluator().model()), terms(model) {}
+      : Question(posed, run), problem(posed), model(posed.evaluator().model()), terms(model) {
+    // No mix saturates here, so any unavailability can be told from 0.
+    set_negligible(std::numeric_limits<double>::denorm_min());
+  }
 
   /// A part that delivers nothing serves only to make up the least count.
   [[nodiscard]] bool delivers(std::size_t option) const {

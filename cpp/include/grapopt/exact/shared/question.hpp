@@ -108,7 +108,8 @@ class Question {
   }
 
   /// An unreliability too small to tell from 0.
-  [[nodiscard]] double negligible() const { return aside_ ? 1e-17 : 1e-100; }
+  [[nodiscard]] double negligible() const { return aside_ ? 1e-17 : negligible_; }
+  void set_negligible(double failure) { negligible_ = failure; }
 
   /// The unreliability that the question is about, to which errors are relative.
   [[nodiscard]] double scale() const {
@@ -136,6 +137,7 @@ class Question {
   std::vector<double> limits_;
   double max_failure_ = 1;
   double grain_ = 0;
+  double negligible_ = 1e-100;
   double best_loss_ = kInfinity;
   Probability best_chance_;
 };
