@@ -55,12 +55,12 @@ class RedundancyProblem final : public Allocation {
   const std::vector<Probability>& subsystems(const Point& point) {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
     for (const auto& options : space().groups) {
-      counts_.clear();
-      for (const std::size_t option : options) {
-        counts_.push_back(point[option] >= 1 ? static_cast<std::size_t>(point[option]) : 0);
-      }
+      const auto count_of = [&](std::size_t place) {
+        const double count = point[options[place]];
+        return count >= 1 ? static_cast<std::size_t>(count) : 0;
+      };
       const std::size_t subsystem = catalogue().options[options.front()].subsystem;
-      subsystems_[subsystem] = models_[subsystem].chance(counts_);
+      subsystems_[subsystem] = models_[subsystem].chance(count_of);
     }
     return subsystems_;
   }
@@ -133,7 +133,6 @@ class RedundancyProblem final : public Allocation {
   Evaluator evaluator_;
   std::vector<Probability> parts_;
   std::vector<detail::SubsystemModel> models_;
-  std::vector<std::size_t> counts_;
   std::vector<Probability> subsystems_;
   std::vector<std::pair<Point, Estimate>> confirmed_;
 };

@@ -27,11 +27,12 @@ class SubsystemModel {
     return in_parallel(mix, bundle);
   }
 
-  /// Of `counts[i]` parts of each option i.
-  [[nodiscard]] Probability chance(const std::vector<std::size_t>& counts) const {
+  /// Of `count_of(i)` parts of each option i.
+  template <class CountOf>
+  [[nodiscard]] Probability chance(const CountOf& count_of) const {
     Probability mix;
-    for (std::size_t i = 0; i < counts.size(); ++i) {
-      if (counts[i] > 0) mix = joined(mix, bundle(i, counts[i]));
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      if (const std::size_t count = count_of(i); count > 0) mix = joined(mix, bundle(i, count));
     }
     return mix;
   }
