@@ -108,7 +108,10 @@ def test_shapiro_agrees_with_scipy():
     sample = np.random.default_rng(2).exponential(size=30)
     runs = runs_of({"a": [*sample, NAN], "flat": [1.0] * 31})
     a, flat = stats.shapiro(runs).to_dict("records")
-    assert (a["statistic"], a["p_value"]) == pytest.approx(tuple(scipy.stats.shapiro(sample)))
+    statistic, p_value = scipy.stats.shapiro(sample)
+    assert a["statistic"] == pytest.approx(statistic)
+    # The oldest scipy works in single precision, so standardising the sample moves the sixth digit.
+    assert a["p_value"] == pytest.approx(p_value, rel=1e-4)
     assert a["runs"] == 30
     assert np.isnan(flat["p_value"])
     two = pd.concat([runs_of({"a": sample}), runs_of({"a": 100 + 7 * sample}, problem="q")])
