@@ -33,7 +33,7 @@ std::string text(const Parts&... parts) {
 /// Literals come as pointers, so that messages of one shape share one function, whatever their
 /// length.
 template <class... Parts>
-[[noreturn]] void refuse(Parts... message) {
+[[noreturn]] void refuse(Parts... message) {  // NOLINT(performance-unnecessary-value-param)
   throw InputError(text(message...));
 }
 
