@@ -179,7 +179,8 @@ def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
         if names:
             notes.append(
                 f"{where}: the {noun} attribute {', '.join(map(shown, sorted(names)[:8]))} is not "
-                "used. That sounds as if it changes the model, and the result takes no account of it."
+                "used. That sounds as if it changes the model, and the result takes no account of "
+                "it."
             )
     return notes
 

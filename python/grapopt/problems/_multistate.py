@@ -20,10 +20,10 @@ from grapopt.systems import Series, System
 class MultistateProblem(AllocationProblem):
     """Choose the parts of subsystems in series so that their capacity meets a demand curve.
 
-    A row of `options` has subsystem, option, capacity, its resources, and an availability or else an
-    mtbf and an mttr. `demand` has rows of level and duration, or is one level. A row of `causes` has name, probability and
-    `affects`: the probability of a hit by subsystem, or by subsystem and option. `common_cause` is
-    "exact", which conditions on the causes that occur, or "independent".
+    A row of `options` has subsystem, option, capacity, its resources, and an availability or else
+    an mtbf and an mttr. `demand` has rows of level and duration, or is one level. A row of `causes`
+    has name, probability and `affects`: the probability of a hit by subsystem, or by subsystem and
+    option. `common_cause` is "exact", which conditions on the causes that occur, or "independent".
     """
 
     kind = "multistate"

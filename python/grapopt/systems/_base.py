@@ -21,10 +21,10 @@ PerComponent = float | str | Mapping[Any, float | str]
 class ComponentData(TypedDict, total=False):
     """The keywords that every form takes.
 
-    `types` maps a name to components. Each of the others but `mission_time` is one value for all, or
-    a table by type or component. Times are in hours unless they have a unit, as in "5 years".
-    A `lifetime` is an object with an `sf`, or a table as in a file. One for all
-    does not age the components that have a reliability of their own.
+    `types` maps a name to components. Each of the others but `mission_time` is one value for all,
+    or a table by type or component. Times are in hours unless they have a unit, as in "5 years". A
+    `lifetime` is an object with an `sf`, or a table as in a file. One for all does not age the
+    components that have a reliability of their own.
     """
 
     reliability: PerComponent | None

@@ -152,6 +152,7 @@ def _doubts(sheet: Datasheet, mission: Mission) -> Iterator[str]:
         yield "there is no mttr, so the chance of lasting the mission_time stands for availability"
     if works < _ALL_BUT_CERTAIN:
         yield (
-            "the part is all but certain to fail in the mission_time. Rates are per hour and times "
-            'in hours unless a unit is given, as in "Failure rate (FIT)" or "MTBF (years)"'
+            "the part is all but certain to fail in the mission_time. Rates are per hour and "
+            'times in hours unless a unit is given, as in "Failure rate (FIT)" or '
+            '"MTBF (years)"'
         )

@@ -150,17 +150,20 @@ class Allocation : public Objective {
     for (const auto& options : space_.groups) {
       const std::size_t subsystem = catalogue_.options[options.front()].subsystem;
       const Counts& limits = counts(subsystem);
+      const auto each = static_cast<double>(limits.max_per_option);
+      const bool owns_some = installed_in(subsystem) > 0;
       double parts = 0;
       double most = 0;
       for (const std::size_t option : options) {
-        const double count = point[option] + static_cast<double>(installed(option));
+        const double count =
+            point[option] + (owns_some ? static_cast<double>(installed(option)) : 0);
         parts += count;
         most = std::max(most, count);
-        score.require_at_most(count, static_cast<double>(limits.max_per_option));
+        score.require_at_most(count, each);
       }
       score.require_at_most(parts, static_cast<double>(limits.max_per_subsystem));
       score.require_at_most(static_cast<double>(limits.min_per_subsystem), parts);
-      if (is_exclusive(subsystem)) score.require_at_most(parts, most);
+      if (most < parts && is_exclusive(subsystem)) score.require_at_most(parts, most);
     }
     return score;
   }

@@ -64,7 +64,7 @@ class RedundancyProblem final : public Allocation {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
     for (const auto& options : space().groups) {
       const std::size_t i = catalogue().options[options.front()].subsystem;
-      subsystems_[i] = models_[i].arrange(held(point, i)).chance;
+      subsystems_[i] = models_[i].chance(Bought{point, options});
     }
     return subsystems_;
   }
@@ -152,16 +152,19 @@ class RedundancyProblem final : public Allocation {
     return own;
   }
 
-  /// A subsystem's parts by option, bought or installed. The next call overwrites it.
-  const detail::SubsystemModel::Counts& held(const Point& point, std::size_t subsystem) {
-    const std::vector<std::size_t>& options = options_by_subsystem()[subsystem];
-    held_.resize(options.size());
-    for (std::size_t k = 0; k < options.size(); ++k) {
-      const double bought = point[options[k]];
-      held_[k] =
-          models_[subsystem].installed(k) + (bought >= 1 ? static_cast<std::size_t>(bought) : 0);
+  /// A point's counts for one subsystem, by its own numbering of the options.
+  struct Bought {
+    const Point& point;
+    const std::vector<std::size_t>& options;
+
+    std::size_t operator()(std::size_t place) const {
+      const double count = point[options[place]];
+      return count >= 1 ? static_cast<std::size_t>(count) : 0;
     }
-    return held_;
+  };
+
+  const detail::SubsystemModel::Counts& held(const Point& point, std::size_t subsystem) const {
+    return models_[subsystem].held(Bought{point, options_by_subsystem()[subsystem]});
   }
 
   /// The system goes down when a subsystem does while it is critical.
@@ -216,7 +219,6 @@ class RedundancyProblem final : public Allocation {
   bool repairable_;
   std::vector<Probability> parts_;
   std::vector<detail::SubsystemModel> models_;
-  detail::SubsystemModel::Counts held_;
   std::vector<Probability> subsystems_;
   std::vector<std::pair<Point, Estimate>> confirmed_;
 };

@@ -43,6 +43,10 @@ class SubsystemModel {
     for (const Datasheet& option : options_) parts_.push_back(option.works(mission));
     if (rules.existing) existing_ = rules.existing->works(mission);
     validate();
+    is_plain_ = rules.is_independent() && demand() == 1 && !has_demand() && !has_beta() &&
+                !rules.existing &&
+                std::none_of(options_.begin(), options_.end(),
+                             [](const Datasheet& option) { return option.installed > 0; });
     if (mixes() && (rules.demand || rules.needed > 1)) {
       std::vector<double> capacities;
       for (std::size_t i = 0; i < size(); ++i) capacities.push_back(capacity(i));
@@ -91,6 +95,27 @@ class SubsystemModel {
   /// The whole subsystem, given the chance of its parts.
   [[nodiscard]] Probability with_existing(Probability parts) const {
     return rules_.existing ? in_parallel(existing_, parts) : parts;
+  }
+
+  /// With `bought(i)` parts of each option i besides those installed. A search spends its time
+  /// here.
+  template <class Bought>
+  [[nodiscard]] Probability chance(const Bought& bought) const {
+    if (!is_plain_) return arrange(held(bought)).chance;
+    Probability mix;
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      if (const std::size_t count = bought(i); count > 0)
+        mix = in_parallel(mix, in_parallel(parts_[i], count));
+    }
+    return mix;
+  }
+
+  /// The next call overwrites it.
+  template <class Bought>
+  const Counts& held(const Bought& bought) const {
+    held_.resize(size());
+    for (std::size_t i = 0; i < size(); ++i) held_[i] = installed(i) + bought(i);
+    return held_;
   }
 
   [[nodiscard]] Arranged arrange(const Counts& counts) const {
@@ -316,10 +341,12 @@ class SubsystemModel {
   Mission mission_;
   std::vector<Probability> parts_;
   Probability existing_;
+  bool is_plain_ = false;  ///< Bought parts in parallel, and no more.
   SupplyLevels levels_;
   std::vector<RepairShop> shops_;         ///< By option, if that is the model.
   mutable std::vector<Standby> standby_;  ///< Likewise.
   mutable std::vector<Probability> covers_;
+  mutable Counts held_;
 };
 
 }  // namespace grapopt::detail

@@ -123,7 +123,8 @@ class Question {
   }
 
   /// An unreliability too small to tell from 0.
-  [[nodiscard]] double negligible() const { return aside_ ? 1e-17 : 1e-100; }
+  [[nodiscard]] double negligible() const { return aside_ ? 1e-17 : negligible_; }
+  void set_negligible(double failure) { negligible_ = failure; }
 
   /// The unreliability that the question is about, to which errors are relative.
   [[nodiscard]] double scale() const {
@@ -153,6 +154,7 @@ class Question {
   double failure_cost_ = 0;
   double max_total_ = kInfinity;
   double grain_ = 0;
+  double negligible_ = 1e-100;
   double best_loss_ = kInfinity;
   Probability best_chance_;
 };
