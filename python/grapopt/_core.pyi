@@ -361,6 +361,9 @@ class RedundancyProblem(Objective):
         gap_tolerance: typing.SupportsFloat | typing.SupportsIndex,
         options: RunOptions,
     ) -> Solution: ...
+    def subsystems(
+        self, point: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex]
+    ) -> list[Probability]: ...
     def tradeoff(self, range: TradeoffOptions, options: RunOptions) -> Front: ...
 
 class ReliabilityRedundancyProblem(Objective):

@@ -90,7 +90,7 @@ def evaluate(
         else:
             fields = _sample(native, components, *sampling, level)
         if system._mission.repairable:
-            frequency = diagram and _outage_frequency(system, diagram, components)
+            frequency = None if diagram is None else _outage_frequency(system, diagram, components)
             fields["measure"] = "availability"
             fields["details"] = outage_details(fields["unreliability"], frequency)
     if fields["reliability"] == 0:

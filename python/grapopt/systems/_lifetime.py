@@ -110,7 +110,7 @@ class Gamma(Lifetime):
     def chances(self, times: "Floats") -> "tuple[Floats, Floats]":
         from scipy import special
 
-        ages = times / self.scale
+        ages: Any = times / self.scale
         return special.gammaincc(self.shape, ages), special.gammainc(self.shape, ages)
 
     def landmarks(self, levels: "Floats") -> "Floats":
@@ -118,7 +118,7 @@ class Gamma(Lifetime):
         from scipy import special
 
         sides = special.gammaincinv(self.shape, levels), special.gammainccinv(self.shape, levels)
-        return self.scale * np.concatenate(sides)
+        return self.scale * np.concatenate(sides).astype(np.float64)
 
     def native(self) -> tuple[str, float, float] | None:
         return ("gamma", self.shape, 1 / self.scale) if 0.01 <= self.shape <= 1e6 else None
