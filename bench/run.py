@@ -4,7 +4,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = ["peers", "redundancy", "reliability_redundancy", "multistate", "swapping", "scale"]
+SCRIPTS = [
+    "peers",
+    "redundancy",
+    "subsystems",
+    "reliability_redundancy",
+    "multistate",
+    "swapping",
+    "scale",
+]
 
 if __name__ == "__main__":
     for script in SCRIPTS:

@@ -225,6 +225,57 @@ def repyability_bridge() -> Work:
     )
 
 
+def grapopt_standby(name: str) -> Work:
+    """From the catalogue's rows to the proof."""
+    import grapopt
+
+    document = grapopt.benchmarks.load(name).to_dict()
+
+    def work() -> float | None:
+        result = grapopt.solve(grapopt.from_dict(document), threads=1)
+        return result.reliability if result.status == "optimal" else None
+
+    return work
+
+
+def repyability_standby(name: str) -> Work:
+    """Its switch may fail at each changeover, and ours once, so the two optima differ a little."""
+    import surpyval
+    from repyability import ComponentOption, NonRepairableRBD
+
+    import grapopt
+
+    data = grapopt.benchmarks.load(name).to_dict()
+    rules = {row["name"]: row for row in data["subsystems"]}
+    strategies = {"active": "active", "cold": "cold", "active-or-cold": "choose"}
+
+    def life(row: dict[str, Any]) -> Any:
+        if row.get("shape", 1) == 1:
+            return surpyval.Exponential.from_params([row.get("failure_rate") or 1 / row["scale"]])
+        return surpyval.Gamma.from_params([row["shape"], 1 / row["scale"]])
+
+    options: dict[str, list[Any]] = {subsystem: [] for subsystem in rules}
+    for row in data["options"]:
+        uses = {key: row[key] for key in data["limits"]}
+        options[row["subsystem"]].append(ComponentOption(row["option"], life(row), cost=uses))
+    chain = list(itertools.pairwise(["s", *rules, "t"]))
+    diagram = NonRepairableRBD(chain, {key: own[0].reliability for key, own in options.items()})
+    return lambda: (
+        diagram.allocate_redundancy(
+            options,
+            budget=data["limits"],
+            t=data["mission_time"],
+            max_units=data["counts"]["max_per_subsystem"],
+            required={key: row.get("needed", 1) for key, row in rules.items()},
+            strategy={key: strategies[row.get("strategy", "active")] for key, row in rules.items()},
+            switching_probability={
+                key: row["switch"] for key, row in rules.items() if "switch" in row
+            },
+            mixing=False,
+        ).reliability
+    )
+
+
 def _peak_mib() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)

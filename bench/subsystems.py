@@ -1,0 +1,74 @@
+"""k-out-of-n and standby subsystems: the classic problems beside repyability, and a network."""
+
+import random
+
+import grapopt
+import trials
+from common import report, timed
+from trials import run
+
+TARGET = 100
+CLASSICS = ["coit-active", "coit-cold", "coit-active-or-cold", "coit-mixed", "coit-liu"]
+# Two rows of six nodes with rungs, and four diagonals.
+LADDER = [(n, n + 2) for n in range(10)] + [(n, n + 1) for n in range(0, 12, 2)]
+LADDER += [(n, n + 3) for n in range(0, 8, 2)]
+
+
+def beside_repyability() -> None:
+    for name in CLASSICS:
+        ours = run(trials.grapopt_standby, name)
+        figure = f"{1e3 * ours.seconds:.2g} ms for {ours.answer:.4f}"
+        if name == "coit-mixed":
+            report(name, f"{figure}; the peer has no mixed strategy")
+            continue
+        peer = run(trials.repyability_standby, name)
+        ratio = peer.seconds / ours.seconds
+        figure += f", peer {peer.seconds:.2g} s for {peer.answer:.4f}: {ratio:,.0f}x"
+        if peer.seconds > 0.5:
+            report(name, figure, f"{TARGET}x", ratio >= TARGET)
+        else:
+            report(name, figure, "peer under 0.5 s")
+
+
+def network(seed: int, goal: dict[str, object], **keys: object) -> grapopt.Problem:
+    """Every link has three options, and in turn is 2-out-of-n, in standby, or has a beta factor."""
+    rng = random.Random(seed)
+    system = grapopt.Network(LADDER, 0, 11)
+    kinds = [
+        {"needed": 2},
+        {"strategy": "cold", "switch": 0.98},
+        {"needed": 2, "strategy": "active-or-cold", "switch": 0.95},
+        {"strategy": "mixed", "switch": 0.97},
+        {"needed": 3, "beta": 0.05},
+    ]
+    options = [
+        {"subsystem": name, "option": grade, "mtbf": round(3000 * grade * rng.uniform(0.8, 1.3))}
+        | {"cost": round(6 * grade * rng.uniform(0.8, 1.3))}
+        for name in system.components
+        for grade in (1, 2, 3)
+    ]
+    rules = [{"name": name, **kinds[i % len(kinds)]} for i, name in enumerate(system.components)]
+    return grapopt.RedundancyProblem(
+        system, options, goal, subsystems=rules, mission_time=1000, **keys
+    )
+
+
+def on_a_network() -> None:
+    goals = {
+        "cheapest at 0.999": ({"minimize": "cost", "reliability": 0.999}, {}),
+        "best for 450": ({"maximize": "reliability"}, {"limits": {"cost": 450}}),
+        "least total": ({"minimize": "cost", "failure_cost": 1e5}, {}),
+    }
+    for what, (goal, keys) in goals.items():
+        problems = [network(seed, goal, **keys) for seed in range(5)]
+        runs = [timed(lambda p=p: grapopt.solve(p, time_limit=30), 1) for p in problems]
+        proved = sum(result.status == "optimal" for _, result in runs)
+        slowest = max(seconds for seconds, _ in runs)
+        figure = f"{proved} of {len(runs)} proved, slowest {slowest:.2g} s"
+        met = proved == len(runs) and slowest < 5
+        report(f"{len(LADDER)} links, {what}", figure, "5 s each", met)
+
+
+if __name__ == "__main__":
+    beside_repyability()
+    on_a_network()
