@@ -65,8 +65,8 @@ def on_a_network() -> None:
         proved = sum(result.status == "optimal" for _, result in runs)
         slowest = max(seconds for seconds, _ in runs)
         figure = f"{proved} of {len(runs)} proved, slowest {slowest:.2g} s"
-        met = proved == len(runs) and slowest < 5
-        report(f"{len(LADDER)} links, {what}", figure, "5 s each", met)
+        target = () if "failure_cost" in goal else ("5 s each", proved == len(runs) and slowest < 5)
+        report(f"{len(LADDER)} links, {what}", figure, *target)
 
 
 if __name__ == "__main__":

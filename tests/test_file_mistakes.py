@@ -108,9 +108,14 @@ def test_json(refusal, line, words):
     assert words in message
 
 
-@pytest.mark.parametrize("table", ["system", "goal", "limits", "counts"])
 @pytest.mark.parametrize(
-    "line", ['options = "parts.csv"', 'problem = "redundancy"', "mission_time = 100"]
+    ("table", "line"),
+    [
+        (table, line)
+        for table in ("system", "goal", "limits", "counts")
+        for line in ('options = "parts.csv"', 'problem = "redundancy"', "mission_time = 100")
+        if (table, line) != ("system", "mission_time = 100")  # A system takes that key too.
+    ],
 )
 def test_a_top_level_key_below_a_table(refusal, table, line):
     text = PROBLEM.replace(f"{line}\n", "").replace(f"[{table}]", f"[{table}]\n{line}")

@@ -91,7 +91,7 @@ def test_a_guessed_code_page_gets_a_note(load):
     "heading",
     [
         *("Test interval", "ProofTest (months)", "diagnostic_coverage", "DC (%)", "One-way"),
-        *("Duty", "Voting", "Common cause", "Service life [yr]", "Demand rate", "Repair time"),
+        *("Duty", "Voting", "Common cause", "Service life [yr]", "Demand rate", "Repair team"),
     ],
 )
 @pytest.mark.parametrize("cell", ["12", "yes"])
