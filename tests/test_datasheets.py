@@ -168,7 +168,8 @@ def test_columns_that_only_share_a_name_keep_their_meaning(tmp_path):
 @pytest.mark.parametrize("heading", ["Required", "k", "Needed", "NEEDED "])
 def test_rules_may_be_columns_of_the_catalogue(heading, tmp_path):
     (file := tmp_path / "parts.csv").write_text(
-        f"Subsystem,Option,MTBF (years),{heading},Strategy,Cost\na,x,10,3,Cold standby,2\n,y,20,,,5\n"
+        f"Subsystem,Option,MTBF (years),{heading},Strategy,Cost\n"
+        "a,x,10,3,Cold standby,2\n,y,20,,,5\n"
     )
     goal = {"minimize": "cost", "reliability": 0.99}
     problem = RedundancyProblem(Series(["a"]), file, goal, mission_time="1 year")

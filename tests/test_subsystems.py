@@ -1,4 +1,4 @@
-"""Subsystem models against simulation and other evaluators, and their proofs against brute force."""
+"""Subsystem models against simulation and other evaluators, and proofs against brute force."""
 
 import itertools
 import math
@@ -148,8 +148,14 @@ def random_problem(rng):
     options, rules, menus, existing = [], [], [], {}
     for *_, name in BRIDGE:
         rule = rng.choice(
-            [{}, {"needed": 2, "beta": 0.2}, {"demand": 4, "beta": 0.5}, {"mixing": False}]
-            + [{"crews": 1}, {"strategy": "cold", "needed": 2}]
+            [
+                {},
+                {"needed": 2, "beta": 0.2},
+                {"demand": 4, "beta": 0.5},
+                {"mixing": False},
+                {"crews": 1},
+                {"strategy": "cold", "needed": 2},
+            ]
         ) | {"max": 3, "min": rng.randint(0, 1)}
         rows = [
             {"subsystem": name, "option": kind, "cost": rng.randint(1, 9), "mtbf": 100}

@@ -139,7 +139,7 @@ def _doubts(sheet: Datasheet, mission: Mission) -> Iterator[str]:
             yield overruling(key, "mttr")
         if 0 < (1 - value if key == "unreliability" else value) < _ALL_BUT_CERTAIN:
             side = "working" if key == "unreliability" else "failing"
-            yield f"the part is all but certain to fail; check that this is not its chance of {side}"
+            yield f"the part is all but certain to fail; this may be its chance of {side}"
         return
     works = sheet.works(mission).works
     if sheet.is_repaired(mission):
