@@ -1,6 +1,7 @@
 """`grapopt.solve`."""
 
 import time
+from functools import partial
 from typing import Any, cast
 
 from grapopt import _core
@@ -13,7 +14,7 @@ from grapopt.methods._base import as_method
 from grapopt.methods._provers import AUTO_SECONDS
 from grapopt.problems import Problem
 from grapopt.problems._base import EvaluatorChoice
-from grapopt.result import Result, Status, StopReason
+from grapopt.result import Progress, Result, Status, StopReason
 
 
 def solve(
@@ -45,7 +46,60 @@ def solve(
         callback: Given a `Progress` at each improvement and up to twenty times a second.
             Returning True ends the search.
         progress: Whether to show a bar; by default, if standard error is a terminal.
+
+    If the problem is infeasible, a note says what is to blame. That takes up to two more seconds,
+    within the time limit.
     """
+    start = time.perf_counter()
+    result = search(
+        problem,
+        method,
+        seed=seed,
+        time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        evaluator=evaluator,
+        samples=samples,
+        threads=threads,
+        memory_limit=memory_limit,
+        callback=callback,
+        progress=progress,
+    )
+    if result.status != "infeasible" or result.stopped in ("callback", "interrupted"):
+        return result
+    from grapopt._run.blame import with_blame
+
+    if time_limit is None and isinstance(as_method(method), Auto):
+        time_limit = AUTO_SECONDS
+
+    def should_stop() -> bool:
+        moment = Progress(result.evaluations, time.perf_counter() - start, None, None)
+        return bool(callback and callback(moment))
+
+    return with_blame(
+        result,
+        problem,
+        EvaluatorChoice(evaluator, samples),
+        partial(run_options, seed=seed, threads=threads, memory_limit=memory_limit),
+        run_options(time_limit=time_limit).time_limit - (time.perf_counter() - start),
+        should_stop,
+    )
+
+
+def search(
+    problem: Problem,
+    method: str | Method = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    evaluator: str = "auto",
+    samples: int = 10_000,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """`solve` without the note on what is to blame, for callers that drop the notes."""
     start = time.perf_counter()
     problem, chosen = as_problem(problem), as_method(method)
     chosen._check_problem(problem)

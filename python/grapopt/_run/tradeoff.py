@@ -7,7 +7,7 @@ from grapopt._common.arguments import choice, whole
 from grapopt._common.run_options import run_options
 from grapopt._common.values import parse_probability
 from grapopt._run.progress import logger, watched
-from grapopt._run.solve import as_problem, solve
+from grapopt._run.solve import as_problem, search
 from grapopt.errors import InputError
 from grapopt.problems import Problem
 from grapopt.problems._allocation import AllocationProblem
@@ -54,7 +54,7 @@ def tradeoff(
     name = _resource(problem, resource)
     centre = problem.goal.max_unreliability
     if problem.goal.failure_cost and None in (min_reliability, max_reliability):
-        best = solve(
+        best = search(
             problem,
             seed=seed,
             time_limit=time_limit and time_limit / 4,

@@ -5,7 +5,7 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
-from grapopt._run.solve import solve
+from grapopt._run.solve import search
 from grapopt._run.studies.plan import Key
 from grapopt.methods import Custom, Method
 from grapopt.penalties import Penalty
@@ -47,7 +47,7 @@ class Task:
 def perform(task: Task, cancelled: threading.Event | None = None) -> Outcome:
     """Plain values, equal to what they become in a file. An error is an outcome too."""
     try:
-        result = solve(
+        result = search(
             task.problem,
             task.method,
             seed=task.key.seed,
