@@ -167,7 +167,10 @@ def _open(file: str, design: Path | None, output: Path | None) -> tuple[Any, Any
     if output is not None:
         protect_inputs(output, file, design)
         check_target(output, "the table", (".csv", ""))
-    return subject, None if design is None else read_design(design, subject)
+    chosen, notes = (None, []) if design is None else read_design(design, subject)
+    for note in notes:
+        complain(f"note: {note}")
+    return subject, chosen
 
 
 def _pairs(swaps: list[str] | None) -> list[list[str]] | None:

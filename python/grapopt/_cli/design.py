@@ -1,5 +1,6 @@
 """The commands that solve, evaluate and trade off."""
 
+import dataclasses
 import json
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -132,10 +133,11 @@ def evaluate(
             f"{file}: this is a design problem, so give --design RESULT; "
             "`grapopt solve FILE --output result.json` saves one"
         )
+    chosen, notes = (None, []) if design is None else read_design(design, subject)
     evaluation = grapopt.evaluate(
         subject,
         method,
-        design=None if design is None else read_design(design, subject),
+        design=chosen,
         mission_time=mission_time,
         samples=samples,
         seed=seed,
@@ -143,7 +145,7 @@ def evaluate(
         threads=threads,
         memory_limit=as_bytes(memory_limit),
     )
-    _show(evaluation, as_json)
+    _show(dataclasses.replace(evaluation, notes=[*evaluation.notes, *notes]), as_json)
     if evaluation.feasible is False:
         raise typer.Exit(Exit.INFEASIBLE)
 

@@ -9,6 +9,7 @@ from grapopt._common.arguments import PathLike, as_path, check_keys, choice, map
 from grapopt._model.file_mistakes import located, refuse_data_file, table_path
 from grapopt._read.documents import check_version
 from grapopt._read.formats import read_document
+from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import Bounds, Counts, Goal
 from grapopt.problems._base import FAMILIES
@@ -34,10 +35,17 @@ def load(path: PathLike) -> Any:
     except InputError:
         refuse_data_file(file)
         raise
+    _, notes = read_noted_text(file)
     try:
-        return from_dict(document, folder=file.parent)
+        subject = from_dict(document, folder=file.parent)
     except (InputError, LimitError) as error:
-        raise type(error)(located(str(error), file, document, _homes(document))) from None
+        message = located(str(error), file, document, _homes(document))
+        raise type(error)(". ".join([message, *notes])) from None
+    if isinstance(subject, System):
+        subject._remarks[:0] = notes
+    else:
+        subject._notes = (*notes, *subject._notes)
+    return subject
 
 
 def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:

@@ -11,9 +11,10 @@ from pydantic import TypeAdapter, ValidationError
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice
 from grapopt._common.escape import csv_value, printable
 from grapopt._common.names import suggestion
-from grapopt._read import Row, read_table
+from grapopt._read import Row, account_for, read_table
 from grapopt._read.documents import check_version
 from grapopt._read.formats import is_table_file, read_document
+from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import Design, Problem
@@ -77,18 +78,23 @@ def _check_sense(result: Result) -> None:
             raise InputError(f"{name}: a probability is from 0 to 1, got {value}")
 
 
-def read_design(path: Path, problem: object) -> Design:
-    """From a saved or edited result, a bare design, or a bill of materials. It fits `problem`."""
+def read_design(path: Path, problem: object) -> tuple[Design, list[str]]:
+    """From a saved or edited result, a bare design, or a bill of materials, with notes on the file.
+
+    It fits `problem`.
+    """
     if not isinstance(problem, Problem):
         raise InputError("--design: only a problem has designs, and this is a plain system")
-    is_bill = is_table_file(path)
-    document = _design_of_bill(path, problem) if is_bill else read_document(path)
+    if is_table_file(path):
+        document, notes = _design_of_bill(path, problem)
+    else:
+        document, notes = read_document(path), read_noted_text(path)[1]
     try:
         design = _design_in(document, problem)
         problem._encode(design)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return design
+    return design, notes
 
 
 def _design_in(document: dict[str, Any], problem: Problem) -> Design:
@@ -112,7 +118,7 @@ def _table(design: object) -> Design:
     raise InputError(f"design: expected a table of keys and values, got {design!r:.60}")
 
 
-def _design_of_bill(path: Path, problem: Problem) -> Design:
+def _design_of_bill(path: Path, problem: Problem) -> tuple[Design, list[str]]:
     if not isinstance(problem, AllocationProblem):
         raise InputError(
             f"{path}: a bill of materials gives a design only for a problem with a catalogue; "
@@ -124,13 +130,16 @@ def _design_of_bill(path: Path, problem: Problem) -> Design:
     subsystems = _spellings(offered)
     options = {name: _spellings(names) for name, names in offered.items()}
     design: Design = {}
-    for row in read_table(path, "design", ["subsystem", "option", "count"], group="subsystem"):
+    table = read_table(path, "design", ["subsystem", "option", "count"], group="subsystem")
+    for row in table:
         subsystem = _known(row, "subsystem", subsystems)
         option = _known(row, "option", options[subsystem])
         if option in design.setdefault(subsystem, {}):
             raise row.error("option", f"{option!r} is listed twice for {subsystem!r}")
         design[subsystem][option] = row.integer("count", minimum=0)
-    return design
+    exported = [problem.measure, "capacity", *problem._headed(dict.fromkeys(problem.resources))]
+    extras = account_for(table, expected=[*problem.resources, *_spellings(exported)])
+    return design, [*table.notes, *extras.notes]
 
 
 def _spellings(names: Iterable[str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import functools
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from grapopt._common.numerals import read_numeral
@@ -27,10 +28,13 @@ class Extras:
     """Headings such as "Supplier", which need no note."""
 
 
-def account_for(table: Table, *, totals: bool = False) -> Extras:
-    """Sorts the columns that the schema does not know. `totals`: the caller can total amounts."""
+def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] = ()) -> Extras:
+    """Sorts the columns that the schema does not know, but for the `expected` ones.
+
+    `totals`: the caller can total amounts.
+    """
     extras = Extras()
-    known = table._schema.known.keys() - table._set_aside
+    known = table._schema.known.keys() - table._set_aside | set(map(column_key, expected))
     unknown = [
         (position, len(found) == 1)
         for key, found in table._positions.items()
