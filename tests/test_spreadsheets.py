@@ -128,7 +128,9 @@ def test_further_columns(load, heading, cells, resources, note):
 @pytest.mark.parametrize("heading", ["Description", "Supplier", "Test remarks", "Part no."])
 def test_a_descriptive_column_is_listed_without_a_note(load, heading):
     problem = load(with_column(heading, "x", 1))
-    assert (problem._notes, problem._descriptive) == ((), (("parts.csv", heading),))
+    report = grapopt.check(problem)
+    uses = {column["heading"]: column["use"] for column in report.tables[-1]["columns"]}
+    assert (report.notes, uses[heading]) == ([], "descriptive")
 
 
 def test_lenient_columns_and_aliases():

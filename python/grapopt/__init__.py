@@ -9,6 +9,7 @@ from grapopt import _core, benchmarks, methods, penalties
 from grapopt._common.version import __version__ as __version__
 from grapopt._model.problem_files import from_dict, load
 from grapopt._model.result_files import load_result
+from grapopt._present.check import CheckReport, check
 from grapopt._present.report import write_report
 from grapopt._present.saving import save
 from grapopt._run.diagram import Diagram
@@ -62,6 +63,7 @@ __all__ = [
     "Block",
     "Blocks",
     "Bounds",
+    "CheckReport",
     "Counts",
     "CustomProblem",
     "Diagram",
@@ -85,6 +87,7 @@ __all__ = [
     "SwappingProblem",
     "System",
     "benchmarks",
+    "check",
     "evaluate",
     "from_dict",
     "get_include",

@@ -166,7 +166,8 @@ def main() -> None:
 
 def _run() -> None:
     # The help lists the commands in this order, so the main job comes first.
-    app.registered_commands.sort(key=lambda c: not c.callback.__module__.endswith(".design"))
+    for module in (".start", ".design"):
+        app.registered_commands.sort(key=lambda c: not c.callback.__module__.endswith(module))
     try:
         app(prog_name="grapopt")
     except SystemExit as ending:

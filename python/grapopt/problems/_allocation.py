@@ -99,7 +99,7 @@ class AllocationProblem(Problem):
             self._rows.append(entry)
         self._settle(table, list(first_seen.values()))
         self._notes += tuple(tallied(overruled))
-        self._account(table, extras)
+        self._account(table, extras, named)
         return table
 
     def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:

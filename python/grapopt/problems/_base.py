@@ -11,7 +11,7 @@ from grapopt._common.names import as_name
 from grapopt._common.run_options import run_options
 from grapopt._common.units import with_unit
 from grapopt._common.values import parse_number
-from grapopt._read import Extras, Table, account_for
+from grapopt._read import Extras, Table, TableUse, account_for, table_use
 from grapopt._read.tables.headers import name_and_unit
 from grapopt.errors import InputError
 from grapopt.penalties import Penalty, Score
@@ -67,8 +67,8 @@ class Problem(ABC):
     """What a user should know about how the input was read."""
     _designed: frozenset[str] = frozenset()
     """The components whose reliability a design sets."""
-    _descriptive: tuple[tuple[str, str], ...] = ()
-    """The table and heading of each column that only describes its rows, and has no note."""
+    _tables: tuple[TableUse, ...] = ()
+    """What became of each column of the tables that it was read from."""
     _units: tuple[tuple[str, str], ...] = ()
 
     def __init_subclass__(cls) -> None:
@@ -144,11 +144,13 @@ class Problem(ABC):
         """Figures of this family alone, by name."""
         return {}
 
-    def _account(self, table: Table, extras: Extras | None = None) -> None:
+    def _account(
+        self, table: Table, extras: Extras | None = None, totalled: Collection[str] = ()
+    ) -> None:
         """Records how a table was read, and what was left of it. Call it after reading the rows."""
         extras = extras or account_for(table)
         self._notes += (*table.notes, *extras.notes)
-        self._descriptive += tuple((table.where, heading) for heading in extras.descriptive)
+        self._tables += (table_use(table, extras, totalled),)
 
     def _keep_units(self, table: Table, resources: Iterable[str]) -> None:
         """A resource that is named by its whole heading, "Cost (USD)", shows its unit already."""

@@ -10,6 +10,7 @@ from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import parse_hours
+from grapopt._read import TableUse
 from grapopt._read.figures import CHANCES, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
 from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes
@@ -54,8 +55,8 @@ class System(ABC):
     mission_time: float | None = None
     """In hours. Without one, a component with an `mttr` counts by its availability."""
 
-    _descriptive: tuple[tuple[str, str], ...] = ()
-    """The table and heading of each column that only describes its rows, and has no note."""
+    _tables: tuple[TableUse, ...] = ()
+    """What became of each column of the tables that it was read from."""
     _defaulted: frozenset[str] = frozenset()
     """Components with a failure rate, which have the reliability for all until that rate counts."""
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
-from grapopt._read import Row, Table, TableSource, account_for
+from grapopt._read import Row, Table, TableSource, account_for, table_use
 from grapopt._read.figures import FIGURES, OTHER_FIGURES, Cells, Values, read_figures
 from grapopt._read.formats import is_graph_file, read_graph
 from grapopt._read.graphs import (
@@ -97,7 +97,7 @@ class Network(System):
         extras = account_for(table)
         self._remarks += [*remarks, *table.notes, *extras.notes]
         self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
-        self._descriptive = tuple((table.where, heading) for heading in extras.descriptive)
+        self._tables = (table_use(table, extras),)
 
     def to_networkx(self) -> "nx.MultiGraph[str]":
         """A multigraph keyed by link name. If any link is directed, the rest become two arcs.

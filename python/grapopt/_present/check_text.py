@@ -1,0 +1,313 @@
+"""The fields of a `CheckReport` in plain words."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from grapopt._common.escape import printable
+from grapopt._common.units import with_unit
+from grapopt._present.summary import amount, headed, number, probability, table
+from grapopt.systems._datasheet import HOURS_A_YEAR
+
+Facts = Mapping[str, Any]
+
+_WIDTH = 100
+_LONG = 40
+"""A list of more entries than this is cut to `_SHOWN`."""
+_SHOWN = 8
+_STRATEGIES = {
+    "cold": "spares wait in cold standby",
+    "active-or-cold": "spares run or wait in cold standby, whichever is better",
+    "mixed": "the best number run, and the rest wait in cold standby",
+}
+_USES = {
+    "read": "Read",
+    "totalled": "Totalled",
+    "descriptive": "Only descriptive",
+    "empty": "Empty",
+    "left-out": "Left out",
+}
+
+
+def as_text(facts: Facts, full: bool) -> str:
+    """Sections under their titles, the notes last."""
+    kept = "Components that keep their own figures" if facts["problem"] else "Components"
+    sections = {
+        "Structure": _structure(facts["structure"], full),
+        "Goal": _goal(facts),
+        "Working": [_working(facts)],
+        "Demand": _table(facts["demand"], full),
+        "Subsystems": _subsystems(facts, full),
+        "Types": _types(facts, full),
+        "Options, for one part": _parts(facts, facts["options"], full),
+        kept: _parts(facts, facts["components"], full),
+        "Common causes": _causes(facts, full),
+        "Tables": [line for each in facts["tables"] for line in _columns(each, full)],
+        "Notes": facts["notes"] or ["None."],
+    }
+    kind = f"A {facts['problem']} problem." if facts["problem"] else "A system, with no design."
+    blocks = ("\n".join([title, *map(_indented, body)]) for title, body in sections.items() if body)
+    return "\n\n".join([kind, *blocks])
+
+
+class _Row(str):
+    """A line of a table, which is not wrapped."""
+
+
+def _indented(line: str) -> str:
+    if isinstance(line, _Row):
+        return f"  {line}"
+    margin = " " * (2 + len(line) - len(line.lstrip(" ")))
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, margin, margin + "  ", break_long_words=False, break_on_hyphens=False
+    )
+    return wrapper.fill(printable(line.lstrip(" ")))
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _shown(entries: Sequence[Any], full: bool) -> Sequence[Any]:
+    return entries if full or len(entries) <= _LONG else entries[:_SHOWN]
+
+
+def _names(names: Sequence[str], full: bool) -> str:
+    shown = _shown(names, full)
+    more = len(names) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def _cut(lines: Sequence[str], full: bool) -> list[str]:
+    shown = _shown(lines, full)
+    return [*shown, *_rest(len(lines) - len(shown))]
+
+
+def _rest(count: int, remark: str = "") -> list[str]:
+    return [f"... and {count:,} more{remark}; --full lists all."] if count else []
+
+
+def _table(rows: Sequence[Facts], full: bool, remark: str = "") -> list[str]:
+    shown = _shown(rows, full)
+    return [*map(_Row, table(shown).splitlines()), *_rest(len(rows) - len(shown), remark)]
+
+
+def _structure(structure: Facts, full: bool) -> list[str]:
+    form = structure["form"]
+    if form == "network":
+        return _network(structure, full)
+    if form == "paths":
+        paths = [f"  {_names(path, full)}" for path in structure["paths"]]
+        return ["The system needs every component of any one of these paths:", *_cut(paths, full)]
+    top = structure["blocks"] if form == "blocks" else {"series": structure["series"]}
+    first, *rest = _outline(top, 0, full)
+    return [f"The system needs {first}", *_cut(rest, full)]
+
+
+def _outline(block: Facts, depth: int, full: bool) -> Iterator[str]:
+    parts = block.get("series") or block.get("parallel") or block["of"]
+    needs = "all" if "series" in block else f"at least {block['k']}" if "k" in block else "any one"
+    opening = f"{'  ' * depth}{needs} of:"
+    if all(isinstance(part, str) for part in parts):
+        yield f"{opening} {_names(parts, full)}"
+        return
+    yield opening
+    for part in parts:
+        if isinstance(part, str):
+            yield f"{'  ' * (depth + 1)}{part}"
+        else:
+            yield from _outline(part, depth + 1, full)
+
+
+def _network(network: Facts, full: bool) -> list[str]:
+    links = network["links"]
+    one_way = sum(link["directed"] for link in links)
+    ways = {0: "all two-way", len(links): "all one-way"}.get(one_way, f"{one_way:,} one-way")
+    fails = {"links": "Only links", "nodes": "Only nodes", "both": "Links and nodes"}
+    rows = [
+        {"link": link["name"], "from": link["from"]}
+        | {"way": "-->" if link["directed"] else "<->", "to": link["to"]}
+        for link in links
+    ]
+    return [
+        f"A network of {_count(len(network['nodes']), 'node')} and {_count(len(links), 'link')} "
+        f"({ways}). {fails[network['fails']]} can fail.",
+        f"The system needs a path from {network['source']!r} to {network['sink']!r}.",
+        *_table(rows, full),
+    ]
+
+
+def _goal(facts: Facts) -> list[str]:
+    if not (goal := facts["goal"]):
+        return []
+    measure, units = facts["measure"], facts["units"]
+    resource = goal.get("minimize")
+    words = f"Minimise {with_unit(resource, units.get(resource))}" if resource else ""
+    words = words or f"Maximise {measure}"
+    if goal.get("failure_cost"):
+        words += f" plus {amount(goal['failure_cost'], units.get(resource))} times the un{measure}"
+    if "unreliability" in goal:
+        words += f", with un{measure} at most {number(goal['unreliability'])}"
+    elif (target := goal.get("reliability", goal.get("availability"))) is not None:
+        words += f", with {measure} at least {target}"
+    limits = [f"{name} at most {amount(n, units.get(name))}" for name, n in facts["limits"].items()]
+    lines = [f"{words}.", f"Limits: {', '.join(limits)}." if limits else "No resource is limited."]
+    if bounds := facts["bounds"]:
+        choice = "A part's reliability is chosen from {} to {}".format(*bounds["reliability"])
+        if "count" in bounds:
+            return [
+                *lines,
+                choice + ", and a subsystem has {} to {} parts.".format(*bounds["count"]),
+            ]
+        lines.append(f"{choice}. Swaps are chosen within each type.")
+    return lines
+
+
+def _working(facts: Facts) -> str:
+    time = facts["mission_time"]
+    if facts["problem"] == "multistate":
+        return (
+            "Availability: the share of time in which each subsystem's capacity meets the demand."
+        )
+    if facts["measure"] == "availability":
+        words = (
+            "Availability: the share of time that the system is up, in steady state with repair."
+        )
+        lasting = f" A part with no MTTR counts by its chance of lasting {_mission(time or 0)}."
+        return words + ("" if time is None else lasting)
+    if time is not None:
+        return f"Reliability: the chance of lasting a mission of {_mission(time)}, without repair."
+    if any(part["works"] is None for part in facts["components"]):
+        return (
+            "Reliability. There is no mission_time, and some components have no chance of working "
+            "of their own, so the system can be analysed but not evaluated."
+        )
+    return "Reliability: there is no mission_time, so it is over the time that the figures are for."
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:,.0f} h" if 1e4 <= hours < 1e15 else f"{hours:,.6g} h"
+
+
+def _mission(hours: float) -> str:
+    years = f"{hours / HOURS_A_YEAR:.3g}"
+    in_years = f" ({years} year{'' if years == '1' else 's'})" if hours >= HOURS_A_YEAR else ""
+    return _hours(hours) + in_years
+
+
+def _subsystems(facts: Facts, full: bool) -> list[str]:
+    if facts["problem"] == "reliability-redundancy":
+        rows = facts["subsystems"]
+        if all(row["strategy"] == "active" for row in rows):
+            rows = [
+                {k: v for k, v in row.items() if k not in ("strategy", "switch")} for row in rows
+            ]
+        return _table(headed(rows, facts["units"]), full)
+    alike: dict[str, list[str]] = {}
+    for row in facts["subsystems"]:
+        alike.setdefault("; ".join(_rules(row)), []).append(row["name"])
+    return _cut([f"{_names(names, full)}: {rules}." for rules, names in alike.items()], full)
+
+
+def _rules(row: Facts) -> Iterator[str]:
+    least, most = row["min"], row["max"]
+    if "needed" not in row:
+        yield "the capacities of the working parts add up"
+    elif row["demand"]:
+        yield f"the working parts' capacities must add up to {number(row['demand'])}"
+    else:
+        yield "any one part will do" if row["needed"] == 1 else f"{row['needed']} parts must work"
+    span = f"{least} or more parts" if most is None else f"{least} to {most} parts"
+    yield f"holds {_count(least, 'part') if least == most else span}"
+    if row["max_per_option"] is not None:
+        yield f"at most {row['max_per_option']} of an option"
+    yield "options may be mixed" if row.get("mixing", True) else "one option only"
+    if "needed" not in row:
+        return
+    yield _STRATEGIES.get(row["strategy"], "all run")
+    if row["strategy"] != "active":
+        yield (
+            "the switch never fails"
+            if row["switch"] == 1
+            else f"the switch works with chance {probability(row['switch'])}"
+        )
+    if row["beta"]:
+        yield f"{100 * row['beta']:.6g}% of failures have a common cause (beta)"
+    if row["crews"] is not None:
+        yield _count(row["crews"], "repair crew")
+    if row["keeps_existing"]:
+        yield "the existing component stays in parallel"
+
+
+def _types(facts: Facts, full: bool) -> list[str]:
+    rows = [row | {"components": _names(row["components"], full)} for row in facts["types"]]
+    return _table(headed(rows, facts["units"]), full)
+
+
+def _parts(facts: Facts, parts: Sequence[Facts], full: bool) -> list[str]:
+    measure, units = facts["measure"], facts["units"]
+    rows = []
+    for part in parts:
+        row = {key: part[key] for key in ("name", "subsystem", "option") if key in part}
+        row["figures"] = ", ".join(_figures(part["figures"], measure)) or (
+            "none" if part["works"] is None else "as given"
+        )
+        resources = headed([part.get("resources", {})], units)[0]
+        # A resource may be called "figures" too.
+        apart = {f"{key} " if key in row else key: n for key, n in resources.items()}
+        rows.append(row | {measure: part["works"]} | apart)
+    if all(row["figures"] == "as given" for row in rows):
+        rows = [{key: row[key] for key in row if key != "figures"} for row in rows]
+    rated = [part for part in parts if part["works"] is not None]
+    if not rated:
+        return _table(rows, full)
+    worst, best = max(rated, key=lambda part: part["fails"]), max(part["works"] for part in rated)
+    name = worst.get("name") or f"{worst['subsystem']}, {worst['option']}"
+    span = f"{probability(worst['works'])} ({name}) to " if worst["works"] < best else ""
+    return _table(rows, full, f". Over all, the {measure} is {span}{probability(best)}")
+
+
+def _figures(figures: Facts, measure: str) -> Iterable[str]:
+    for key, value in figures.items():
+        if key == "failure_rate":
+            yield f"MTBF {_hours(1 / value)} ({value:.4g}/h)" if value else "failure rate 0"
+        elif key in ("mttr", "scale", "location", "loc"):
+            yield f"{'MTTR' if key == 'mttr' else key} {_hours(value)}"
+        elif key == "distribution":
+            yield f"{value} life"
+        elif key in ("reliability", "availability", "start"):
+            if key != measure or len(figures.keys() - {"capacity", "installed"}) > 1:
+                yield f"{key} {probability(value)}"
+        else:
+            yield f"{key} {number(value)}"
+
+
+def _causes(facts: Facts, full: bool) -> list[str]:
+    def hits(affects: Facts) -> Iterator[str]:
+        for subsystem, effect in affects.items():
+            if isinstance(effect, dict):
+                yield from (f"{subsystem}/{option} {number(q)}" for option, q in effect.items())
+            else:
+                yield f"{subsystem} {number(effect)}"
+
+    lines = [
+        f"{cause['name']}: occurs with chance {number(cause['probability'])}, and then hits a part "
+        f"with these: {_names([*hits(cause['affects'])], full) or 'none'}."
+        for cause in facts["causes"]
+    ]
+    is_apart = lines and facts["common_cause"] == "independent"
+    return _cut(lines, full) + (["Parts are taken to be hit independently."] if is_apart else [])
+
+
+def _columns(source: Facts, full: bool) -> Iterator[str]:
+    yield f"{source['name']}, {_count(source['rows'], 'row')}"
+    for use, label in _USES.items():
+        if columns := [_column(each) for each in source["columns"] if each["use"] == use]:
+            yield f"  {label}: {_names(columns, full)}"
+
+
+def _column(column: Facts) -> str:
+    heading, name, unit = column["heading"], column["name"], column["unit"]
+    meaning = f"{name} in {unit}".replace(" in per ", " per ") if unit else name
+    is_plain = name is None or heading.casefold() == meaning
+    return str(heading) if is_plain else f"{heading!r} as {meaning}"
