@@ -1,6 +1,6 @@
 """The common causes of a capacity system."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,12 +8,14 @@ from grapopt._common.arguments import by_name
 from grapopt._common.names import suggestion
 from grapopt._common.values import parse_probability
 from grapopt._read import Row, Table, TableSource, read_table
+from grapopt._read.tables.headers import column_key
 from grapopt.errors import InputError
 
 Offered = Mapping[str, Collection[str]]
 """The options of each subsystem that has some."""
 
 _LONG_FORM = ("subsystem", "option", "hit")
+_EITHER = "give either `affects`, or `subsystem` and `hit`"
 _SUBSYSTEM = "subsystem with options"
 
 
@@ -39,8 +41,16 @@ def read_causes(
     found: dict[str, Cause] = {}
     optional = ["probability", "affects", *_LONG_FORM]
     table = read_table(
-        causes, "causes", ["name"], optional, group="name", figures=["affects", "hit"]
+        causes,
+        "causes",
+        ["name"],
+        optional,
+        aliases={"cause": "name"},
+        group="name",
+        figures=["affects", "hit"],
     )
+    table.leave_out_totals(lambda row: row.has("affects") or row.has("subsystem"))
+    headings: dict[str, Row] = {}  # Rows with only a cause and its probability.
     for row in table:
         name = row.name("name")
         if name not in found:
@@ -50,14 +60,32 @@ def read_causes(
         elif row.has("probability") and row.probability("probability") != found[name].probability:
             earlier = found[name].probability
             raise row.error("probability", f"an earlier row gives {name!r} the value {earlier}")
-        if row.has("affects") == any(row.has(column) for column in _LONG_FORM):
-            raise InputError(f"{row.where}: give either `affects`, or `subsystem` and `hit`")
+        is_long = any(row.has(column) for column in _LONG_FORM)
+        if row.has("affects") and is_long:
+            raise InputError(f"{row.where}: {_EITHER}")
         if row.has("affects"):
             found[name].affects = _read_affects(row, offered)
-        else:
+        elif is_long:
             _add_hit(found[name], row, offered)
+        else:
+            headings[name] = row
+    for name, row in headings.items():
+        if not found[name].affects:
+            raise InputError(f"{row.where}: {_EITHER}")
+    table.notes += _lookalikes(found, table.where)
     account(table)
     return list(found.values())
+
+
+def _lookalikes(names: Iterable[str], where: str) -> Iterator[str]:
+    """One cause under two spellings would occur twice, independently."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(column_key(name).rstrip("."), name)) != name:
+            yield (
+                f"{where}: {other!r} and {name!r} are read as two independent causes; if they are "
+                "one, spell them alike."
+            )
 
 
 def _read_affects(row: Row, offered: Offered) -> dict[str, float | dict[str, float]]:
@@ -86,7 +114,9 @@ def _add_hit(cause: Cause, row: Row, offered: Offered) -> None:
         known = suggestion(subsystem, offered)
         raise row.error("subsystem", f"there is no {_SUBSYSTEM} {subsystem!r}{known}")
     repeated = row.error("subsystem", f"an earlier row says how {cause.name!r} hits these parts")
-    if not row.has("option"):
+    if not row.has("option") or (
+        row.is_dash("option") and row.name("option") not in offered[subsystem]
+    ):
         if subsystem in cause.affects:
             raise repeated
         cause.affects[subsystem] = hit

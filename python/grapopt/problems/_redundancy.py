@@ -80,6 +80,9 @@ class RedundancyProblem(AllocationProblem):
             return {}
         aliases = _subsystems.ALIASES | {"subsystem": "name"}
         table = read_table(source, "subsystems", ["name"], _subsystems.KEYS, aliases=aliases)
+        table.leave_out_totals(
+            lambda row: row.has("name") and row.name("name") in self.system._index
+        )
         listed: dict[str, Row] = {}
         for row in table:
             if (name := row.name("name")) not in self.system._index:

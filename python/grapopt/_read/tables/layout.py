@@ -64,6 +64,12 @@ def find_totals(records: Sequence[Record], layout: Layout) -> dict[int, str]:
     return {number: label for number, label in sorted(labels.items()) if label}
 
 
+def plain_total(cells: Sequence[object]) -> str | None:
+    """A row's first text, if that is no more than a word such as "Total"."""
+    text = next((cell for cell in cells if isinstance(cell, str) and cell), "")
+    return text if _TOTAL.fullmatch(text) else None
+
+
 def _is_figure(cell: object) -> bool:
     if isinstance(cell, str):
         return cell[:2] == "0." or cell[:1].isdigit() or read_numeral(cell) is not None

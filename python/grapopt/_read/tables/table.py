@@ -28,7 +28,7 @@ from grapopt._common.values import (
     to_share,
 )
 from grapopt._read.tables.headers import Record, Schema, column_key, heading_of, unit_label
-from grapopt._read.tables.layout import Layout, fill_down, find_totals, units_in
+from grapopt._read.tables.layout import Layout, fill_down, find_totals, plain_total, units_in
 from grapopt.errors import InputError
 
 _NAME_SEPARATORS = re.compile(r"[,;|\n]")
@@ -119,6 +119,15 @@ class Table:
             if not self._style.is_inline and not any(pattern.search(str(cell)) for cell in cells):
                 self.set_aside(column)
 
+    def leave_out_totals(self, is_true: Callable[["Row"], bool]) -> None:
+        """For a table in which only the caller can tell a row of totals from a true one."""
+        totals = {
+            number: label
+            for number, cells in self._records
+            if (label := plain_total(cells)) and not is_true(Row(self, number, cells))
+        }
+        self._records = self._without(self._records, totals)
+
     def heading(self, column: str) -> str:
         """As the table spells it."""
         return self._headings[self._position(column)]
@@ -143,10 +152,7 @@ class Table:
         if records and (units := units_in(records[0][1], layout)):
             self._units = units | self._units
             records = records[1:]
-        if totals := find_totals(records, layout):
-            records = [record for record in records if record[0] not in totals]
-            rows = [f"{label(number)} ({shown(text)})" for number, text in totals.items()]
-            self.notes.append(f"{self.where}: left out as totals: {_some(rows)}.")
+        records = self._without(records, find_totals(records, layout))
         if group is not None:
             records, doubtful = fill_down(records, group, always_doubt=self._style.is_inline)
             if doubtful:
@@ -155,6 +161,13 @@ class Table:
                     f"{_some([*map(label, doubtful)])}, and is taken from the row above."
                 )
         return records
+
+    def _without(self, records: Sequence[Record], totals: dict[int, str]) -> Sequence[Record]:
+        if not totals:
+            return records
+        rows = [f"{self._style.row_label(n)} ({shown(text)})" for n, text in totals.items()]
+        self.notes.append(f"{self.where}: left out as totals: {_some(rows)}.")
+        return [record for record in records if record[0] not in totals]
 
     def _position(self, column: str) -> int:
         """Where a column is; past the end of every row if it is absent."""
