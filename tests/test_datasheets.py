@@ -120,6 +120,7 @@ def test_a_multistate_catalogue_takes_rates():
         ({"failure_rate": 1e-4, "availability": 0.5}, math.exp(-0.1), "and not the availability"),
         ({"mtbf": 1e4, "mttr": 3}, math.exp(-0.1), "the mttr is not used"),
         ({"failure_rate": 250}, 0, "FIT"),
+        ({"reliability": 0.9, "installed": 2019}, 1, "looks like a year"),
         ({"reliability": 0.001}, 0.001, "its chance of failing"),
         ({"unreliability": 0.999}, 0.001, "its chance of working"),
     ],
@@ -163,6 +164,25 @@ def test_columns_that_only_share_a_name_keep_their_meaning(tmp_path):
     result = grapopt.solve(RedundancyProblem(Series(["a"]), file, goal, limits={"mtbf": 99}))
     assert result.resources == {"cost": 4, "mtbf": 14, "capacity": 80}
     assert "'installed'" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("column", ["shape", "scale", "demand"])
+def test_a_column_without_its_partner_is_an_amount(column, tmp_path):
+    result = grapopt.solve(catalogue({"reliability": 0.9, column: 3}))
+    assert result.resources == {"cost": 1, column: 3}
+    assert ("no capacity" in " ".join(result.notes)) == (column == "demand")
+    (file := tmp_path / "links.csv").write_text(f"from,to,{column}\na,b,3\n")
+    assert grapopt.evaluate(Network(file, "a", "b", reliability=0.9)).reliability == 0.9
+
+
+def test_a_failure_cost_alone_takes_its_measure_from_the_figures():
+    goal = {"minimize": "cost", "failure_cost": 1}
+    assert catalogue({"reliability": 0.9}, goal).measure == "reliability"
+    assert catalogue({"availability": 0.9}, goal).measure == "availability"
+    system = Series(["a", "b"], mtbf={"b": 99}, mttr={"b": 1})
+    options = [{"subsystem": "a", "option": "x", "cost": 1, "reliability": 1}]
+    result = grapopt.solve(RedundancyProblem(system, options, goal))
+    assert result.availability == pytest.approx(0.99)
 
 
 @pytest.mark.parametrize("heading", ["Required", "k", "Needed", "NEEDED "])

@@ -4,7 +4,9 @@ import itertools
 import math
 import pickle
 import random
+import time
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -333,6 +335,59 @@ def test_past_what_can_be_computed_nothing_is_proved():
     assert grapopt.solve(problem).status == "unknown"
     with pytest.raises(LimitError, match="64"):
         scored(problem, 65)
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+@pytest.mark.parametrize(
+    ("rules", "row"),
+    [
+        ({"strategy": "cold"}, {"failure_rate": 50}),
+        ({"strategy": "active-or-cold", "switch": 0.9}, {"failure_rate": 0.02}),
+        ({"strategy": "cold"}, {"distribution": "weibull", "shape": 20, "scale": 20}),
+        (
+            {"strategy": "mixed", "switch": 0.9},
+            {"distribution": "weibull", "shape": 20, "scale": 20, "start": 0.9},
+        ),
+        ({"needed": 15_000}, {"reliability": 0.9, "installed": 50_000}),
+    ],
+)
+def test_the_time_limit_holds_while_parts_are_summed(rules, row, method):
+    problem, start = one(rules, row, row), time.process_time()
+    grapopt.solve(problem, method, time_limit=0.05, threads=1)
+    assert time.process_time() - start < 1
+
+
+def test_standby_is_proved_where_running_parts_would_be_too_many():
+    row = {"distribution": "weibull", "shape": 2, "scale": 400}
+    goal = {"minimize": "cost", "reliability": 0.999}
+    result = grapopt.solve(problem := one({"strategy": "cold"}, row, goal=goal), "exact")
+    assert result.status == "optimal"
+    assert not scored(problem, result.value - 1).feasible
+
+
+def test_a_sampled_total_is_not_the_luckiest_sample():
+    pairs = nx.random_regular_graph(4, 70, seed=1).edges
+    system = grapopt.Network(list(pairs), 0, 35, reliability=0.83)
+    names = [link.name for link in system.links if {link.tail, link.head} & {"0", "35"}]
+    options = [{"subsystem": name, "option": "x", "reliability": 0.8, "cost": 3} for name in names]
+    goal = {"minimize": "cost", "failure_cost": 1e5}
+    problem = RedundancyProblem(system, options, goal, existing="keep")
+    result = grapopt.solve(problem, "ga", samples=200, max_evaluations=60, memory_limit=1 << 20)
+    assert result.interval
+    assert result.value == result.resources["cost"] + result.details["expected_loss"]
+    assert result.history[-1].value == pytest.approx(result.value, rel=0.2)
+
+
+def test_a_sampled_search_sees_what_a_part_is_worth():
+    problem = one({}, {"reliability": 0.8}, goal={"minimize": "cost", "failure_cost": 1e5})
+    result = grapopt.solve(problem, evaluator="monte-carlo", time_limit=2)
+    assert result.value < 1.5 * grapopt.solve(problem).value
+
+
+def test_a_report_gives_the_arrangements_a_whole_row(tmp_path):
+    problem = one({"strategy": "cold"}, {"mtbf": 900})
+    grapopt.write_report(problem, grapopt.solve(problem), file := tmp_path / "report.html")
+    assert "</div><section><h2>Subsystems" in file.read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", ["data-centre", "safety-loop"])

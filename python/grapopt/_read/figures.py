@@ -1,6 +1,6 @@
 """The columns in which a datasheet says how a part fails, read from a row or from lone values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from grapopt._common.values import parse_hours, parse_number, parse_probability, parse_rate
@@ -120,6 +120,12 @@ def read_figure(cells: Cells, key: str) -> Figures:
     if not 0.01 <= (shape := cells.number("shape", positive=True)) <= 1e6:
         raise cells.error("shape", f"must be between 0.01 and 1e6, got {shape:g}")
     return {key: name, "shape": shape, "scale": cells.hours("scale", positive=True)}
+
+
+def stray_parameters(has: Callable[[str], bool]) -> list[str]:
+    """A column `shape` or `scale` that no other column makes part of a lifetime."""
+    partners = {"shape": ("scale", *LIVES), "scale": ("shape", "distribution")}
+    return [key for key, others in partners.items() if has(key) and not any(map(has, others))]
 
 
 def constant_rate(figures: Figures) -> float | None:

@@ -118,4 +118,7 @@ def _findings(
                 fields["value"] = fields["reliability"]
                 if "bound" in fields:
                     fields["bound"] = max(fields["bound"], fields["value"])
+            elif problem.goal.failure_cost and assessment.interval:
+                spent = fields["resources"][problem.goal.minimize]
+                fields["value"] = spent + fields["details"]["expected_loss"]
     return fields

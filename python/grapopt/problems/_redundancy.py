@@ -17,6 +17,7 @@ from grapopt._read.figures import (
     PLAIN_FIGURES,
     Figures,
     read_figures,
+    stray_parameters,
 )
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import _subsystems
@@ -93,11 +94,18 @@ class RedundancyProblem(AllocationProblem):
         return listed
 
     def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:
-        """A capacity without a demand, or a demand without one, is an amount like any other."""
+        """A capacity, demand, shape or scale without its partner is an amount like any other."""
+        for key in stray_parameters(table.has):
+            if key in columns:
+                table.set_aside(key)
         has_demand = "demand" in columns and table.has("demand")
         if not table.has("capacity"):
             if has_demand:
                 table.set_aside("demand")
+                self._notes += (
+                    f"{table.where}: the demand asks nothing of a subsystem, since the options "
+                    "have no capacity.",
+                )
         elif has_demand or self._book.has("demand"):
             units = {self._demand_unit, table.unit("demand"), table.unit("capacity")} - {""}
             if len(units) > 1:
@@ -137,7 +145,9 @@ class RedundancyProblem(AllocationProblem):
         self._rules = self._book.rules()
         self._kept = self._existing_components()
         if self.goal.failure_cost is not None and not self.goal._has_target:
-            repaired = any("mttr" in entry.properties for entry in self._rows)
+            repaired = self.system._mission.repairable or any(
+                entry.properties.keys() & {"mttr", "availability"} for entry in self._rows
+            )
             if repaired and self.mission_time is None:
                 self.measure = "availability"
         super()._settle(table, rows, self._kept)

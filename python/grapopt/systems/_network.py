@@ -12,7 +12,14 @@ from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._read import Row, Table, TableSource, account_for
-from grapopt._read.figures import FIGURES, OTHER_FIGURES, Cells, Values, read_figures
+from grapopt._read.figures import (
+    FIGURES,
+    OTHER_FIGURES,
+    Cells,
+    Values,
+    read_figures,
+    stray_parameters,
+)
 from grapopt._read.formats import is_graph_file, read_graph
 from grapopt._read.graphs import (
     FILE_ID,
@@ -176,7 +183,9 @@ class Network(System):
         mend = 'but only links fail; set `fails` to "nodes" or "both"'
         nodes = node_attributes(graph, where)
         if self.fails != "links":
-            place = where.replace("{", "{{").replace("}", "}}") + ", node {name!r}"
+            place = (
+                where.replace("{", "{{").replace("}", "}}") + ", node {name!r}, attribute {key!r}"
+            )
             return _sheets(
                 {name: Values(row, place, name) for name, row in nodes.items()},
                 FIGURES,
@@ -196,6 +205,8 @@ class Network(System):
         self, table: Table, rows: list[Row], remarks: list[str]
     ) -> dict[str, Datasheet]:
         table.set_aside_remarks(OTHER_FIGURES)
+        for key in stray_parameters(table.has):
+            table.set_aside(key)
         keys = [key for key in FIGURES if table.has(key)]
         if self.fails != "nodes":
             named = (

@@ -119,12 +119,25 @@ inline void prove(RedundancyProblem& problem, Tracker& tracker, Random& random, 
   }
 }
 
+/// The unreliability whose expected loss would pay for the cheapest part; 1 without a failure cost.
+inline double worth_a_part(const RedundancyProblem& problem) {
+  const Goal& goal = problem.goal();
+  if (goal.failure_cost == 0) return 1;
+  double cheapest = goal.failure_cost;
+  for (const Option& option : problem.catalogue().options) {
+    const double price = option.resources[goal.minimize];
+    if (price > 0) cheapest = std::min(cheapest, price);
+  }
+  return cheapest / goal.failure_cost;
+}
+
 /// Searches on common random numbers. The tracker confirms each design with fresh ones.
 inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Random& random) {
   constexpr std::size_t kFailures = 3000;
   const System& system = problem.evaluator().system();
   Question question(problem, tracker);
-  const SubsystemMenus menus(problem, question, scale_of(question, 1e-5) / 100);
+  const double finest = worth_a_part(problem);
+  const SubsystemMenus menus(problem, question, std::min(finest, scale_of(question, 1e-5)) / 100);
   if (menus.any_empty()) {
     if (menus.complete) tracker.mark_proved();
     return;
@@ -132,7 +145,8 @@ inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Ran
   const SampledImportance sampler(system, random.next());
   const double affordable = problem.evaluator().samples_costing(1e9);
   // A design far better than the target needs no precise estimate.
-  const double samples = std::min(affordable, kFailures / scale_of(question, 1e-9));
+  const double samples =
+      std::min(affordable, kFailures / std::min(finest, scale_of(question, 1e-9)));
   const Oracle oracle{[&](const std::vector<Probability>& chances, std::vector<double>& slopes) {
                         return sampler.estimate(chances, kFailures, samples, slopes,
                                                 tracker.stop());

@@ -60,14 +60,7 @@ class RedundancyProblem final : public Allocation {
   [[nodiscard]] const detail::SubsystemModel& model(std::size_t i) const { return models_[i]; }
 
   /// Each subsystem's reliability. The next call overwrites it.
-  const std::vector<Probability>& subsystems(const Point& point) {
-    detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
-    for (const auto& options : space().groups) {
-      const std::size_t i = catalogue().options[options.front()].subsystem;
-      subsystems_[i] = models_[i].chance(Bought{point, options});
-    }
-    return subsystems_;
-  }
+  const std::vector<Probability>& subsystems(const Point& point) { return update(point, {}); }
 
   void prepare(RunContext& context) override {
     const auto refusal =
@@ -77,13 +70,18 @@ class RedundancyProblem final : public Allocation {
   }
 
   Score score(const Point& point, const Stop& stop) override {
-    return score_with(point, evaluator_.evaluate(subsystems(point), stop));
+    return score_with(point, evaluator_.evaluate(update(point, stop), stop));
   }
 
   Score confirm(const Point& point, Score score, const Stop& stop) override {
     if (evaluator_.is_exact()) return score;
     if (evaluator_.has_exact()) return score_with(point, evaluator_.exact(subsystems(point)));
-    if (goal().max_unreliability >= 1) return score;
+    if (goal().max_unreliability >= 1) {
+      if (goal().failure_cost == 0) return score;
+      // The least total among many small samples would only be the luckiest.
+      const auto samples = static_cast<std::uint64_t>(evaluator_.samples_costing(1e8));
+      return score_with(point, evaluator_.sample(subsystems(point), samples, stop).probability());
+    }
     const Estimate estimate =
         evaluator_.sample_against(subsystems(point), goal().max_unreliability, stop);
     const double worst = estimate.unreliability_interval(Evaluator::kConfidence).upper;
@@ -162,6 +160,15 @@ class RedundancyProblem final : public Allocation {
       return count >= 1 ? static_cast<std::size_t>(count) : 0;
     }
   };
+
+  const std::vector<Probability>& update(const Point& point, const Stop& stop) {
+    detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
+    for (const auto& options : space().groups) {
+      const std::size_t i = catalogue().options[options.front()].subsystem;
+      subsystems_[i] = models_[i].chance(Bought{point, options}, stop);
+    }
+    return subsystems_;
+  }
 
   const detail::SubsystemModel::Counts& held(const Point& point, std::size_t subsystem) const {
     return models_[subsystem].held(Bought{point, options_by_subsystem()[subsystem]});

@@ -8,6 +8,7 @@
 #include <map>
 #include <utility>
 
+#include "grapopt/core/stopping.hpp"
 #include "grapopt/subsystem/datasheet.hpp"
 
 namespace grapopt::detail {
@@ -36,29 +37,30 @@ class LifeSums {
   [[nodiscard]] bool has_closed_form() const { return is_gamma_; }
 
   /// That so many lives together outlast an age.
-  Probability survival(std::size_t lives, double age) {
+  Probability survival(std::size_t lives, double age, const Stop& stop = {}) {
     if (lives == 0) return {};
     if (is_gamma_) return gamma_survival(static_cast<double>(lives) * shape_, age);
     if (lives == 1) return of_hazard(std::pow(age, shape_));
-    return from_log(age == 0 ? -kInfinity : log_spent(lives, age));
+    return from_log(age == 0 ? -kInfinity : log_spent(lives, age, stop));
   }
 
   /// The same for lives that follow the longest of `running` others, each of which is 0 unless it
   /// starts.
-  Probability survival_after(std::size_t running, double start, std::size_t lives, double age) {
+  Probability survival_after(std::size_t running, double start, std::size_t lives, double age,
+                             const Stop& stop) {
     const Probability any_starts = in_parallel(Probability::of_working(start), running);
-    if (start == 0) return survival(lives, age);
+    if (start == 0) return survival(lives, age, stop);
     if (age == 0) return {1, 0};
     if (age >= static_cast<double>(lives + 1) * oldest_) return {};
     const auto others = static_cast<double>(running - 1);
-    const double log_started = log_convolution(lives, age, [&](double first) {
-      const double log_one = log_spent(1, first);
+    const double log_started = log_convolution(lives, age, stop, [&](double first) {
+      const double log_one = log_spent(1, first, stop);
       const double log_ended =
           start == 1 ? log_one : std::log(1 - start + start * std::exp(log_one));
       return others * log_ended + log_density(first);
     });
     const double log_share = std::log((others + 1) * start / any_starts.works);
-    return mixture(any_starts, from_log(log_started + log_share), survival(lives, age));
+    return mixture(any_starts, from_log(log_started + log_share), survival(lives, age, stop));
   }
 
  private:
@@ -83,7 +85,7 @@ class LifeSums {
 
   /// ln of the chance that the lives are all spent by an age above 0. For Weibull lives, that over
   /// the chance of one to the power `lives` is smooth in y = ln(1 + hazard), whatever the shape.
-  double log_spent(std::size_t lives, double age) {
+  double log_spent(std::size_t lives, double age, const Stop& stop) {
     const auto count = static_cast<double>(lives);
     if (age >= count * oldest_) return 0;
     if (is_gamma_) return GammaAt(count * shape_, age).log_below;
@@ -92,7 +94,7 @@ class LifeSums {
     const double log_one = hazard < 1e-20 ? log_hazard : log_complement(-hazard);
     if (lives == 1) return log_one;
     const double place = std::log1p(hazard) / kPieceWidth;
-    const Piece& coefficients = piece(lives, static_cast<std::size_t>(place));
+    const Piece& coefficients = piece(lives, static_cast<std::size_t>(place), stop);
     // Clenshaw's recurrence.
     const double x = 2 * (place - std::floor(place)) - 1;
     double next = 0;
@@ -103,7 +105,7 @@ class LifeSums {
   }
 
   /// Made on first use, and the same whatever was asked before.
-  const Piece& piece(std::size_t lives, std::size_t index) {
+  const Piece& piece(std::size_t lives, std::size_t index, const Stop& stop) {
     if (const auto known = pieces_.find({lives, index}); known != pieces_.end())
       return known->second;
     Piece coefficients{};
@@ -112,8 +114,8 @@ class LifeSums {
       const double y = kPieceWidth * (static_cast<double>(index) + (1 + std::cos(angle)) / 2);
       const double age = std::pow(std::expm1(y), 1 / shape_);
       const double value =
-          log_convolution(lives - 1, age, [&](double first) { return log_density(first); }) -
-          static_cast<double>(lives) * log_spent(1, age);
+          log_convolution(lives - 1, age, stop, [&](double first) { return log_density(first); }) -
+          static_cast<double>(lives) * log_spent(1, age, stop);
       for (std::size_t k = 0; k < kNodes; ++k) {
         coefficients[k] += 2 * value * std::cos(static_cast<double>(k) * angle) / kNodes;
       }
@@ -124,10 +126,12 @@ class LifeSums {
   /// ln of the chance that a first life of a given density, and then `lives` more, are spent by an
   /// age. The tanh-sinh rule does not mind the powers of the distance at either end.
   template <class LogDensity>
-  double log_convolution(std::size_t lives, double age, const LogDensity& log_first) {
+  double log_convolution(std::size_t lives, double age, const Stop& stop,
+                         const LogDensity& log_first) {
     constexpr int kFewestHalvings = 3;
     constexpr int kMostHalvings = 10;
     constexpr double kAgreement = 1e-9;  // Each halving then about doubles the digits.
+    stop.check();
     const double length = std::min(age, oldest_);
     // Past this, what a life of this shape has left near either end is negligible.
     const double reach = std::asinh(kLastHazard / (kPi * std::min(shape_, 1.0)));
@@ -139,7 +143,7 @@ class LifeSums {
       const double rest = age - length + length / (1 + odds);
       if (first == 0 || rest == 0) return;
       const double term = std::log(kPi * std::cosh(t) * first / (1 + odds)) + log_first(first) +
-                          log_spent(lives, rest);
+                          log_spent(lives, rest, stop);
       if (term > peak) sum *= std::exp(std::exchange(peak, term) - term);
       if (term > -kInfinity) sum += std::exp(term - peak);
     };

@@ -44,14 +44,20 @@ class Standby {
   }
 
   /// The best that the strategy allows. Of equals, the one with the fewest parts running.
-  Arranged arrange(std::size_t count) {
+  Arranged arrange(std::size_t count, const Stop& stop) {
     if (count <= needed_) return {all_running(count, time_), count};
     if (const auto known = arranged_.find(count); known != arranged_.end()) return known->second;
-    Arranged best{chance(count, needed_, time_), needed_};
-    const std::size_t next = strategy_ == Redundancy::mixed ? needed_ + 1 : count;
-    for (std::size_t running = next; running <= count && strategy_ != Redundancy::cold; ++running) {
-      const Probability other = chance(count, running, time_);
-      if (other.fails < best.chance.fails) best = {other, running};
+    if (strategy_ == Redundancy::cold || switch_.fails == 0) {
+      return arranged_[count] = {chance(count, needed_, time_, stop), needed_};
+    }
+    Arranged best{all_running(count, time_), count};
+    // The fewer run, the more the switch alone loses, so long lines of spares are seldom summed.
+    for (std::size_t running = strategy_ == Redundancy::mixed ? count - 1 : needed_;
+         running >= needed_ &&
+         switch_.fails * all_running(running, time_).fails <= best.chance.fails;
+         --running) {
+      const Probability other = chance(count, running, time_, stop);
+      if (other.fails <= best.chance.fails) best = {other, running};
     }
     return arranged_[count] = best;
   }
@@ -64,7 +70,7 @@ class Standby {
   }
 
   /// Of one arrangement, at any time.
-  Probability chance(std::size_t count, std::size_t running, double time) {
+  Probability chance(std::size_t count, std::size_t running, double time, const Stop& stop) {
     if (running == count) return all_running(count, time);
     if (count > max_parts()) {
       throw LimitError(
@@ -78,7 +84,8 @@ class Standby {
     Probability switched{0, 0};
     for (std::size_t good = 0; good < starting.size(); ++good) {
       if (starting[good] == 0) continue;
-      const Probability given = in_turn ? taking_turns(good, time) : after(running, good, time);
+      const Probability given =
+          in_turn ? taking_turns(good, time, stop) : after(running, good, time, stop);
       switched = {switched.works + starting[good] * given.works,
                   switched.fails + starting[good] * given.fails};
     }
@@ -91,15 +98,15 @@ class Standby {
   }
 
   /// k exponential parts that run together fail like one part of k times the rate.
-  Probability taking_turns(std::size_t good, double time) {
+  Probability taking_turns(std::size_t good, double time, const Stop& stop) {
     if (good < needed_) return {};
-    return sums_.survival(good - needed_ + 1, static_cast<double>(needed_) * life_.age(time));
+    return sums_.survival(good - needed_ + 1, static_cast<double>(needed_) * life_.age(time), stop);
   }
 
-  Probability after(std::size_t running, std::size_t spares, double time) {
+  Probability after(std::size_t running, std::size_t spares, double time, const Stop& stop) {
     if (spares == 0) return all_running(running, time);
     const auto integrate = [&] {
-      return sums_.survival_after(running, start_.works, spares, life_.age(time));
+      return sums_.survival_after(running, start_.works, spares, life_.age(time), stop);
     };
     if (time != time_) return integrate();
     const auto known = integrals_.find({running, spares});

@@ -100,8 +100,8 @@ class SubsystemModel {
   /// With `bought(i)` parts of each option i besides those installed. A search spends its time
   /// here.
   template <class Bought>
-  [[nodiscard]] Probability chance(const Bought& bought) const {
-    if (!is_plain_) return arrange(held(bought)).chance;
+  [[nodiscard]] Probability chance(const Bought& bought, const Stop& stop) const {
+    if (!is_plain_) return arrange(held(bought), stop).chance;
     Probability mix;
     for (std::size_t i = 0; i < parts_.size(); ++i) {
       if (const std::size_t count = bought(i); count > 0)
@@ -118,15 +118,16 @@ class SubsystemModel {
     return held_;
   }
 
-  [[nodiscard]] Arranged arrange(const Counts& counts) const {
-    Arranged arranged = of_parts(counts);
+  [[nodiscard]] Arranged arrange(const Counts& counts, const Stop& stop = {}) const {
+    Arranged arranged = of_parts(counts, stop);
     arranged.chance = with_existing(arranged.chance);
     return arranged;
   }
 
   /// Of `count` parts of one option, without what exists.
-  [[nodiscard]] Arranged like_parts(std::size_t option, std::size_t count) const {
-    if (!standby_.empty()) return standby_[option].arrange(count);
+  [[nodiscard]] Arranged like_parts(std::size_t option, std::size_t count,
+                                    const Stop& stop = {}) const {
+    if (!standby_.empty()) return standby_[option].arrange(count, stop);
     if (!shops_.empty()) {
       const std::size_t running = shops_[option].spares_wait ? needed(option) : count;
       return {shops_[option].steady_state(count).up, std::min(running, count)};
@@ -157,20 +158,22 @@ class SubsystemModel {
   }
 
   /// A number of parts of this option alone that comes within `negligible` of `best`, or else a
-  /// number above `most`. For 0, the number that is enough if they never fail.
+  /// number above `most`. For 0, the number that is enough if they never fail. Fewer may do: this
+  /// runs before any time limit does, so it integrates nothing.
   [[nodiscard]] std::size_t enough(std::size_t option, double negligible, std::size_t most) const {
     const Probability limit = best(option);
     if (limit.works == 0) return 0;
     if (negligible == 0 || needed(option) > most) return needed(option);
     const auto is_short = [&](std::size_t count) {
-      if (!rules_.is_independent())
+      if (!shops_.empty() || (!standby_.empty() && standby_[option].max_parts() == kNone))
         return like_parts(option, count).chance.fails - limit.fails > negligible;
-      // Without the beta factor, so that it is enough beside a better option too.
+      // Without the beta factor, so that it is enough beside a better option too. Parts in standby
+      // are no further from their floor than if they all ran.
       return k_out_of_n(needed(option), count, parts_[option]).fails > negligible;
     };
     std::size_t low = needed(option) - 1;
     std::size_t high = low + 1;
-    for (std::size_t step = 1; is_short(high); step *= standby_.empty() ? 2 : 1) {
+    for (std::size_t step = 1; is_short(high); step *= 2) {
       if (high == most) return most + 1;
       low = std::exchange(high, std::min(high + step, most));
     }
@@ -207,7 +210,7 @@ class SubsystemModel {
         later.parts_[i] = options_[i].works(Mission::lasting(time));
       return later.of_parts(counts).chance;
     }
-    return standby_[option].chance(counts[option], of_parts(counts).running, time);
+    return standby_[option].chance(counts[option], of_parts(counts).running, time, {});
   }
 
  private:
@@ -266,17 +269,17 @@ class SubsystemModel {
     require(standby_.empty() || shops_.empty(), "in standby, every option or none needs an mttr");
   }
 
-  [[nodiscard]] Arranged of_parts(const Counts& counts) const {
+  [[nodiscard]] Arranged of_parts(const Counts& counts, const Stop& stop = {}) const {
     const std::size_t best = best_option(counts);
     if (best == kNone) return {};
     std::size_t total = 0;
     for (const std::size_t count : counts) total += count;
-    if (total == counts[best]) return like_parts(best, total);
+    if (total == counts[best]) return like_parts(best, total, stop);
     require(rules_.is_independent(),
             "standby and limited crews have no formula for parts of several options");
-    if (!mixes()) return mixing().of_parts(counts);
+    if (!mixes()) return mixing().of_parts(counts, stop);
     const BetaSplit cause = split(best);
-    return {in_series(cause.spared, normalized(covers(counts, cause)[0])), total};
+    return {in_series(cause.spared, normalized(covers(counts, cause, stop)[0])), total};
   }
 
   /// For a design that breaks the rule against mixing, whose chance is still of interest.
@@ -287,10 +290,12 @@ class SubsystemModel {
   }
 
   /// The next call overwrites it.
-  const std::vector<Probability>& covers(const Counts& counts, const BetaSplit& cause) const {
+  const std::vector<Probability>& covers(const Counts& counts, const BetaSplit& cause,
+                                         const Stop& stop = {}) const {
     covers_.assign(levels_.size(), {});
     for (std::size_t i = 0; i < size(); ++i) {
-      if (counts[i] > 0) levels_.add(covers_.data(), i, cause.independent(parts_[i]), counts[i]);
+      if (counts[i] > 0)
+        levels_.add(covers_.data(), i, cause.independent(parts_[i]), counts[i], stop);
     }
     return covers_;
   }

@@ -9,6 +9,7 @@
 
 #include "grapopt/core/limits.hpp"
 #include "grapopt/core/probability.hpp"
+#include "grapopt/core/stopping.hpp"
 
 namespace grapopt::detail {
 
@@ -33,8 +34,8 @@ class SupplyLevels {
     for (auto& [level, index] : levels) {
       if ((index = size_++) == kMaxLevels) {
         throw LimitError(text("the parts can leave more than ", kMaxLevels,
-                              " different amounts of the demand unmet; round the capacities, or "
-                              "allow one option only"));
+                              " different amounts of what is needed unmet; allow one option only, "
+                              "or round any capacities"));
       }
       for (const double capacity : capacities) {
         const double left = level - capacity;
@@ -52,12 +53,14 @@ class SupplyLevels {
   [[nodiscard]] std::size_t size() const { return size_; }
 
   /// Adds `count` parts of an option to a mix, given by its chance at each level.
-  void add(Probability* covers, std::size_t option, Probability part, std::size_t count) const {
+  void add(Probability* covers, std::size_t option, Probability part, std::size_t count,
+           const Stop& stop) const {
     if (after_.empty() || (size_ == 1 && after_[option][0] == kNone)) {
       covers[0] = in_parallel(covers[0], in_parallel(part, count));
       return;
     }
     for (; count > 0; --count) {
+      if (count % 256 == 0) stop.check();
       for (std::size_t level = 0; level < size_; ++level) {
         covers[level] = mixture(part, with_one_working(covers, option, level), covers[level]);
       }

@@ -32,13 +32,15 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
         _section(f"Cost and {result.measure}", lambda: _curve(problem, result, time_limit)),
         _section("Importance", lambda: _importance(result)),
         _section("Lifetime", lambda: _lifetime(problem, result)),
-        _section("Subsystems", lambda: table(summary.subsystem_rows(result), _MAX_ROWS)),
     ]
+    subsystems = _section("Subsystems", lambda: table(summary.subsystem_rows(result), _MAX_ROWS))
+    is_wide = any("running" in row for row in result.subsystems.values())
     sections = [
         _status(result),
         _section("System", lambda: _system(problem, result)),
         _section("Bill of materials", lambda: _bill(result)),
-        f'<div class="pairs">{"".join(charts)}</div>',
+        f'<div class="pairs">{"".join(charts)}{"" if is_wide else subsystems}</div>',
+        subsystems if is_wide else "",
     ]
     style = files("grapopt._present.report").joinpath("page.css").read_text("utf-8")
     run = f"{summary.run_text(result)}. Written by grapopt {__version__}."
@@ -129,7 +131,7 @@ def _system(problem: Problem, result: Result) -> str:
 def _box_key(problem: Problem, styles: set[str]) -> str:
     chosen = {
         "multistate": "the chosen parts, each with its capacity",
-        "reliability-redundancy": "n parts in parallel, each of reliability r",
+        "reliability-redundancy": "n parts of reliability r, in parallel unless it says otherwise",
         "swapping": "a type and its chosen reliability r",
     }.get(problem.kind, "the chosen parts, in parallel unless it says otherwise")
     return f"A blue box holds {chosen}{'; a grey one is fixed' if 'fixed' in styles else ''}."

@@ -23,6 +23,7 @@ class MixEnumeration {
                  Traceback& traceback)
       : problem_(problem),
         question_(question),
+        stop_(question.tracker().stop()),
         model_(problem.model(subsystem)),
         options_(problem.options_by_subsystem()[subsystem]),
         counts_(problem.counts(subsystem)),
@@ -91,24 +92,27 @@ class MixEnumeration {
   }
 
   void add_like_parts(std::size_t option) {
+    const bool was_complete = complete_;
     const std::size_t most = most_useful(option);
     const Probability best = model_.best(option);
     std::vector<double> use(slots_);
     // Of the counts that are too few to work, only the least is of use.
     for (std::size_t count = std::max({counts_.min_per_subsystem, held_, std::size_t{1}});
          count <= most; count = std::max(count + 1, model_.needed(option))) {
-      question_.tracker().stop().check();
+      stop_.check();
       const std::size_t bought = count - held_;
       for (std::size_t r = 0; r < slots_; ++r)
         use[r] = static_cast<double>(bought) * amount(option, r);
-      const Probability chance = model_.like_parts(option, count).chance;
+      const Probability chance = model_.like_parts(option, count, stop_).chance;
       // Rounding may leave the last count a little short of saturating.
       const bool saturates = chance.fails - best.fails <=
                              saturation_ * (1 + Question::kTolerance) + kRounding * best.fails;
       const bool stands_in = saturates && best.fails < chance.fails;
       keep(chance, stands_in ? best : chance, traceback_.parts(options_[option], bought),
            use.data());
-      if (saturates) break;
+      if (!saturates) continue;
+      complete_ = was_complete;  // Whether more parts could be evaluated no longer matters.
+      break;
     }
   }
 
@@ -185,7 +189,8 @@ class MixEnumeration {
   /// Of the `count` parts, `bought` use resources.
   void add_parts(std::vector<Probability>& covers, std::vector<double>& use, std::size_t option,
                  std::size_t count, std::size_t bought) const {
-    model_.levels().add(covers.data(), option, cause_.independent(model_.part(option)), count);
+    model_.levels().add(covers.data(), option, cause_.independent(model_.part(option)), count,
+                        stop_);
     for (std::size_t r = 0; r < slots_; ++r)
       use[r] += static_cast<double>(bought) * amount(option, r);
     for (std::size_t level = 1; level < covers.size(); ++level)
@@ -209,7 +214,7 @@ class MixEnumeration {
     std::vector<Probability> covers(model_.levels().size());
     std::vector<double> use;
     for (std::size_t i = 0; i < before; ++i) {
-      if (i % (1 + kMaxMixes / (count * covers.size())) == 0) question_.tracker().stop().check();
+      if (i % (1 + kMaxMixes / (count * covers.size())) == 0) stop_.check();
       if (menu[i].optimistic.fails == 0 && lacking(menu, i) == 0) continue;
       use.assign(menu.use(i), menu.use(i) + menu.resources());
       if (use.back() + static_cast<double>(count) > static_cast<double>(counts_.max_per_subsystem))
@@ -248,6 +253,7 @@ class MixEnumeration {
 
   const RedundancyProblem& problem_;
   const Question& question_;
+  const Stop& stop_;
   const SubsystemModel& model_;
   const std::vector<std::size_t>& options_;  ///< As the catalogue numbers them.
   const Counts& counts_;
