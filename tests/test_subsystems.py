@@ -384,6 +384,16 @@ def test_a_sampled_search_sees_what_a_part_is_worth():
     assert result.value < 1.5 * grapopt.solve(problem).value
 
 
+@pytest.mark.parametrize("price", [1e-3, 1e8, 1e100])
+def test_free_parts_end_the_proof_of_a_failure_cost(price):
+    problem = one(
+        {}, {"reliability": 0.7, "cost": 0}, goal={"minimize": "cost", "failure_cost": price}
+    )
+    result = grapopt.solve(problem, time_limit=5)
+    assert result.status == "optimal"
+    assert result.value < 1e-99
+
+
 def test_a_report_gives_the_arrangements_a_whole_row(tmp_path):
     problem = one({"strategy": "cold"}, {"mtbf": 900})
     grapopt.write_report(problem, grapopt.solve(problem), file := tmp_path / "report.html")

@@ -197,6 +197,20 @@ TEST(the_bounds_with_a_failure_cost_hold_without_a_good_first_design) {
   CHECK(searched > GRAPOPT_TRIALS / 10);
 }
 
+TEST(each_mix_of_a_menu_has_the_chance_that_scoring_gives_it) {
+  Random random(8);
+  for (int trial = 0; trial < 4 * GRAPOPT_TRIALS; ++trial) {
+    RedundancyProblem problem(Blocks::all_in_series(1), random_problem(1, random, 4));
+    Tracker tracker(problem, {});
+    const detail::SubsystemMenus menus(problem, detail::Question(problem, tracker), 1e-9);
+    for (std::size_t i = 0; i < menus.menus[0].size(); ++i) {
+      const detail::Mix& mix = menus.menus[0][i];
+      const double scored = problem.subsystems(menus.design({mix.trace}))[0].fails;
+      CHECK_NEAR(mix.chance.fails, scored, 1e-12 * scored);
+    }
+  }
+}
+
 TEST(a_floor_puts_a_target_out_of_reach_of_any_number_of_parts) {
   SubsystemRules common;
   common.beta = 0.1;

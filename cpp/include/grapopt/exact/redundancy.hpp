@@ -64,7 +64,8 @@ inline bool settle_question(RedundancyProblem& problem, Question& question, cons
     if (menus.any_empty()) return menus.complete || give_up(question, must_prove);
     MenuSearch local(question, menus, oracle, random);
     local.run(RedundancyProver::kFirstEffort / 4);
-    if (const double reached = scale_of(question, scale); menus.saturated && reached < scale / 10) {
+    if (const double reached = scale_of(question, scale);
+        menus.saturated && reached < scale / 10 && scale > question.negligible()) {
       scale = std::max(reached * std::max(reached / scale, 1e-3), question.negligible());
       continue;
     }

@@ -110,7 +110,7 @@ class Question {
     if (loss >= best_loss_) return false;
     best_loss_ = loss;
     if (failure_cost_ > 0) {
-      max_total_ = best_loss_ == 0 ? -1 : best_loss_ * (1 - kTolerance);
+      max_total_ = best_loss_ * (1 - kTolerance) - negligible();
       limits_[0] = std::min(limits_[0], max_total_);
       max_failure_ = std::min(max_failure_, max_total_ / failure_cost_);
     } else if (minimizes_) {
