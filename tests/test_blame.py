@@ -200,7 +200,14 @@ def test_only_the_notes_change():
 def test_the_callback_and_ctrl_c_stop_it():
     document = plant(limits={"power": 30})
     assert "was stopped" in note_of(document, callback=lambda _: True)
-    assert "was stopped" in note_of(document, callback=lambda _: signal.raise_signal(signal.SIGINT))
+    problem = grapopt.from_dict(document)
+    result = grapopt.solve(problem, callback=lambda _: signal.raise_signal(signal.SIGINT))
+    assert (result.stopped, "was stopped" in result.notes[-1]) == ("interrupted", True)
+
+
+def test_its_time_counts():
+    problem = grapopt.from_dict(plant(limits={"power": 30}))
+    assert grapopt.solve(problem, callback=lambda _: time.sleep(0.1)).seconds >= 0.1
 
 
 @pytest.mark.parametrize(("time_limit", "most"), [(0.5, 1.5), (None, 4)])

@@ -44,7 +44,7 @@ def test_a_misreading_can_be_seen(run):
         "pumps: 2 parts must work; holds 1 to 5 parts",
         "spares wait in cold standby",
         "'Lambda (FIT)' as failure_rate in FIT",
-        "'Power [kW]' as power in kW",
+        "'Power [kW]' as power_[kw] in kW",
         "Only descriptive: Supplier\n    Empty: Spare\n    Left out: Coverage, Fit\n",
     ):
         assert words in text

@@ -191,3 +191,12 @@ def test_every_key_gets_a_line(file):
     for written in (text, json.dumps(document, indent=1)):
         found = {path[: n + 1] for path, _ in key_lines(written) for n in range(len(path))}
         assert found == paths_of(document)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("mission_time", "5 years"), ("mttr", "2d"), ("failure_rate", "250 FIT")]
+)
+def test_the_mend_keeps_a_unit_that_is_converted(tmp_path, key, value):
+    (tmp_path / "s.toml").write_text(f'[system]\nseries = ["a"]\n{key} = {value}  # x\n')
+    with pytest.raises(grapopt.InputError, match=f'write `{key} = "{value}"`'):
+        grapopt.load(tmp_path / "s.toml")

@@ -49,6 +49,7 @@ def with_column(heading, *cells):
         (CLEAN + "Total,,,1560\n", "row 5 ('Total')"),
         (CLEAN + "GRAND TOTAL:,,2.84,1560\n", "GRAND TOTAL"),
         (CLEAN + ",Sum,,1560\n", "Sum"),
+        (CLEAN + ",,,1560\n", "left out as totals: row 5"),
         (CLEAN.replace("valve", "big pump,Subtotal,,1560\nvalve"), "Subtotal"),
         (CLEAN.replace("valve", "big pump total,,,1560\nvalve"), "big pump total"),
     ],
@@ -68,6 +69,22 @@ def test_a_part_called_total_is_a_part(load):
     assert load(CLEAN.replace(",c,", ",Total,"))._rows[-1].option == "Total"
     with pytest.raises(InputError, match="column 'cost': the value is missing"):
         load(CLEAN.replace("c,0.99,0", "Total,0.99,"))
+
+
+def test_a_total_that_passes_for_a_part_gets_a_note(load):
+    assert "row 5: 'Total' is read as a name" in load(CLEAN + ",Total,0.85,1560\n")._notes[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "key"), [("Units required", 2, "needed"), ("β (%)", 10, "beta")]
+)
+def test_other_names_of_rules(load, heading, cell, key):
+    assert key in load(with_column(heading, cell)).to_dict()["subsystems"][0]
+
+
+def test_check_shows_an_overruled_column(load):
+    columns = grapopt.check(load(with_column("MTBF", 5000), mission_time=10)).tables[0]["columns"]
+    assert [column["use"] for column in columns[2:]] == ["read", "totalled", "overruled"]
 
 
 def test_a_stray_empty_subsystem_gets_a_note(load):
@@ -110,7 +127,21 @@ def test_a_limit_makes_any_column_a_resource(load):
     ("heading", "cells", "resources", "note"),
     [
         ("Repair cost", [1], ["repair_cost"], None),
-        ("Power (kW)", [1, "-"], ["power"], None),
+        ("Power (kW)", [1, "-"], ["power_(kw)"], None),
+        ("Capacity (kW)", [1], ["capacity_(kw)"], None),
+        ("Flow rate (l/s)", [1], ["flow_rate_(l/s)"], None),
+        ("life", [1], ["life"], "only totalled"),
+        ("Maintenance period", [1], ["maintenance_period"], "only totalled"),
+        ("Start (s)", [30], ["start_(s)"], "only totalled"),
+        ("Start", [2020], ["start"], "only totalled"),
+        ("Installed", [2019], [], "'Installed' is not used"),
+        ("Installed", ["Jan 2019"], [], "'Installed' is not used"),
+        ("Max", ["16 bar"], [], "'Max' is neither"),
+        ("Power supply MTBF", [1], [], "changes the model"),
+        ("Type", ["2oo3"], [], "changes the model"),
+        ("Unavailability", [0.1], [], "changes the model"),
+        ("scale", [1], [], "and not the scale"),
+        ("MTBF", [400], [], "and not the failure rate"),
         ("Cost (EUR)", [1], ["cost_(eur)"], None),
         ("power", [1, "TBD"], [], "in row 3, expected a number, got 'TBD'"),
         ("power", [1, 2, ""], [], "row 4 is empty"),
@@ -122,6 +153,7 @@ def test_a_limit_makes_any_column_a_resource(load):
 def test_further_columns(load, heading, cells, resources, note):
     problem = load(with_column(heading, *cells))
     assert list(problem.resources[1:]) == resources
+    assert grapopt.from_dict(problem.to_dict()) == problem
     assert [note in each for each in problem._notes] == ([True] if note else [])
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 
+import networkx as nx
 import openpyxl
 import pandas as pd
 import pytest
@@ -156,7 +157,8 @@ def test_a_mission_in_years():
 
 
 def test_units_reach_every_output(tmp_path):
-    problem = problem_of({"reliability": 0.9, "cost": "$1,180", "Power [kW]": 5, "staff": 1})
+    row = PUMP | {"reliability": 0.9, "Cost ($)": "$1,180", "Power [kW]": 5, "staff": 1}
+    problem = RedundancyProblem(grapopt.Series(["pump"]), [row], GOAL, limits={"power": 99})
     units = {"cost": "$", "power": "kW"}
     result = grapopt.solve(problem)
     assert result.resources == {"cost": 2360, "power": 10, "staff": 2}
@@ -184,12 +186,85 @@ def test_names_that_released_files_have_are_kept():
     assert grapopt.from_dict(problem.to_dict()) == problem
 
 
+@pytest.mark.parametrize(
+    ("heading", "name"), [("Power [kW]", "power_[kw]"), ("Power in kW", "power_in_kw")]
+)
+def test_a_further_resource_keeps_its_whole_heading_as_its_name(tmp_path, heading, name):
+    rows = pd.DataFrame([PUMP | {"reliability": 0.9, "cost": "$6", heading: 5}])
+    problem = RedundancyProblem(grapopt.Series(["pump"]), rows, GOAL)
+    result = grapopt.solve(problem)
+    assert (result.resources, result.units) == ({"cost": 12, name: 10}, {name: "kW"})
+    assert "power (kW)" in result.summary()
+    assert problem.to_dict()["options"] == [PUMP | {"reliability": 0.9, "cost": 6, name: 5}]
+    result.save(tmp_path / "bill.csv")
+    assert list(pd.read_csv(tmp_path / "bill.csv"))[-2:] == ["cost", name]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Failures per million hours", 2), ("FPMH", 2), ("Failures/h", 2e-6)]
+)
+def test_a_unit_stands_for_the_failure_rate(heading, cell):
+    problem = problem_of({heading: cell, "cost": 1}, mission_time=1)
+    assert problem.to_dict()["options"][0]["failure_rate"] == 2e-6
+
+
+def test_hours_beside_years_get_a_note_in_every_system():
+    def links(**figures):
+        return grapopt.Network([{"from": "a", "to": "b", **figures}], "a", "b")
+
+    for system in (
+        grapopt.Series(["a"], mtbf="10 years"),
+        links(failure_rate="0.1 per year"),
+        links(**{"MTBF (years)": 10}),
+    ):
+        assert "is 5 hours" in grapopt.evaluate(system, mission_time="5").notes[0]
+        assert grapopt.evaluate(system, mission_time="5 h").notes == []
+    problem = problem_of({"mtbf": "10 years", "cost": 1}, mission_time=5)
+    assert "is 5 hours" in grapopt.check(problem).notes[0]
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"Failure rate (1/h)": 1e-4},
+        {"Failure rate (1e-6/h)": 100},
+        {"MTBF (1000 h)": 10},
+        {"MTBF (years)": "10000 h"},
+        {"Reliability (%)": f"{100 * math.exp(-0.1)}%", "availability": "high"},
+    ],
+)
+def test_graph_attributes_with_units(attributes):
+    graph = nx.Graph()
+    graph.add_edge("a", "b", **attributes)
+    graph.add_node("a", **attributes)
+    graph.add_node("b", reliability=1, fit="press")
+    system = grapopt.Network(graph, "a", "b", fails="both", mission_time=1000)
+    assert grapopt.evaluate(system).reliability == pytest.approx(math.exp(-0.2))
+
+
+@pytest.mark.parametrize("figures", [{"mtbf": 1000}, {"mttr": 4}])
+def test_a_links_figure_that_does_not_count_gets_a_note(figures):
+    system = grapopt.Network([{"from": "a", "to": "b", **figures}], "a", "b", reliability=0.9)
+    found = grapopt.evaluate(system)
+    assert (found.measure, found.reliability, len(found.notes)) == ("reliability", 0.9, 1)
+    assert grapopt.from_dict({"system": system.to_dict()}) == system
+
+
+def test_lifetimes_with_units():
+    def life(**keys):
+        return grapopt.Series(["a"], lifetime=keys)
+
+    weibull = {"distribution": "weibull", "shape": 2}
+    assert life(**weibull, scale="1 year", location="1 d") == life(**weibull, scale=8760, loc=24)
+    assert life(distribution="exponential", rate="1000 FIT") == grapopt.Series(["a"], fit=1000)
+
+
 def test_resources_with_one_stem_survive_saving():
     row = {"Cost (USD)": 1, "Cost per day": 2, "cost_eur": 3, "Tax (2024) [EUR]": 4}
     problem = problem_of({"reliability": 0.9} | row)
-    assert problem.resources == ("cost", "cost_per_day", "cost_eur", "tax_(2024)")
+    assert problem.resources == ("cost", "cost_per_day", "cost_eur", "tax_(2024)_[eur]")
     again = grapopt.from_dict(problem.to_dict())
-    assert (again.resources, again.units) == (problem.resources, problem.units)
+    assert (again.resources, again.units["cost"]) == (problem.resources, "USD")
 
 
 def test_a_demand_in_units():

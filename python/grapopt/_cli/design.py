@@ -29,7 +29,7 @@ from grapopt._cli.app import (
     print_notes,
     protect_inputs,
 )
-from grapopt._common.units import with_unit
+from grapopt._common.units import as_heading
 from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
@@ -197,7 +197,7 @@ def tradeoff(
 
     flat = [row | {"design": json.dumps(row["design"], ensure_ascii=False)} for row in rows]
     cells = [list(row.values()) for row in flat]
-    header = [with_unit(name, units.get(name)) for name in front.columns]
+    header = [as_heading(name, units.get(name)) for name in front.columns]
     _deliver(show, [partial(write_csv, output, [header, *cells])] if output else [])
     if stopped == "interrupted":
         complain("the search was interrupted, so the front is cut short")

@@ -4,7 +4,7 @@ import difflib
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from grapopt.errors import InputError
 
@@ -30,6 +30,17 @@ def as_name(value: object, where: str) -> str:
         if isinstance(value, float) and value.is_integer():
             return str(int(value))
     raise InputError(f"{where}: expected a name (text or a whole number), got {value!r:.60}")
+
+
+def some(
+    items: Sequence[str], most: int = 3, *, word: str = "and", mark: str = ",", count: int = 0
+) -> str:
+    """As in "a, b, c and 2 more". `count` is how many there are, if `items` are only the first."""
+    words = list(items[:most])
+    if more := (count or len(items)) - len(words):
+        words.append(f"{more:,} more")
+    *first, last = words
+    return f"{f'{mark} '.join(first)}{mark.strip(',')} {word} {last}" if first else last
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -133,7 +133,7 @@ def _rate(text: str) -> Fraction | None:
 SHARE = Dimension("a plain number", _share, "% or ppm")
 TIME = Dimension("a time", _hours, "s, min, h, days, weeks, months or years")
 RATE = Dimension("a rate", _per_hour, "per hour, per year, per million hours or FIT")
-YEARLY = (Fraction(1, HOURS_A_YEAR), Fraction(1, 100 * HOURS_A_YEAR))
+_YEARLY = (Fraction(1, HOURS_A_YEAR), Fraction(1, 100 * HOURS_A_YEAR))
 """The factors of "per year" and "% per year"."""
 
 
@@ -145,11 +145,28 @@ def is_unit(text: str) -> bool:
     return all(_LABEL.fullmatch(part) or _span(part) for part in compact.lstrip("/").split("/"))
 
 
+def is_yearly(unit: str) -> bool:
+    """Whether a time is in years, or a rate by the year."""
+    return _hours(unit) == HOURS_A_YEAR or _per_hour(unit) in _YEARLY
+
+
 def is_money(unit: str) -> bool:
     """A currency by itself, not thousands of one."""
     return _MONEY.fullmatch(unit) is not None
 
 
 def with_unit(name: str, unit: str | None) -> str:
-    """A heading that is read back as this name and unit."""
-    return f"{name} ({unit})" if unit else name
+    """For people to read: "power" and "power_[kw]" in kW are both "power (kW)"."""
+    return f"{_without_unit(name, unit)} ({unit})" if unit else name
+
+
+def as_heading(name: str, unit: str | None) -> str:
+    """For a file. A name that holds its unit stays as it is, so it is read back as that name."""
+    return with_unit(name, unit) if unit and _without_unit(name, unit) == name else name
+
+
+def _without_unit(name: str, unit: str) -> str:
+    words = re.split(r"[\s_\-\u2010-\u2015]+", unit.lower().removeprefix("per "))
+    spelt = "_?".join(map(re.escape, words))
+    opening = r"(?<=.)_?(?:[(\[{,/]_?(?:in_)?|_in_)(?:per_|/_?)?"
+    return re.sub(rf"{opening}{spelt}_?[)\]}}]?[*:]*$", "", name)

@@ -7,12 +7,12 @@ import numbers
 import re
 import reprlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from grapopt._common.numerals import DASH, PLAIN, Numeral, read_numeral
-from grapopt._common.units import RATE, SHARE, TIME, Dimension
+from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_yearly
 from grapopt.errors import InputError
 
 Resolver = Callable[[str, Numeral], float]
@@ -168,18 +168,18 @@ def parse_number(
         raise InputError(f"{where}: {cause}") from None
 
 
-def parse_probability(value: object, where: str) -> float:
+def parse_probability(value: object, where: str, *, unit: str = "") -> float:
     """A lone value such as 0.995 or "99.5%" as a number from 0 to 1."""
     try:
-        return to_probability(value)
+        return to_probability(value, unit)
     except CellError as cause:
         raise InputError(f"{where}: {cause}") from None
 
 
-def parse_hours(value: object, where: str, *, positive: bool = False) -> float:
-    """A lone time such as 8760 or "1 year", in hours."""
+def parse_hours(value: object, where: str, *, positive: bool = False, unit: str = "") -> float:
+    """A lone time such as 8760 or "1 year", in hours. `unit` is that of a bare number."""
     try:
-        return to_quantity(value, _without_evidence, TIME, "", positive)
+        return to_quantity(value, _without_evidence, TIME, unit, positive)
     except CellError as cause:
         raise InputError(f"{where}: {cause}") from None
 
@@ -190,6 +190,15 @@ def parse_rate(value: object, where: str, *, positive: bool = False, unit: str =
         return to_quantity(value, _without_evidence, RATE, unit, positive)
     except CellError as cause:
         raise InputError(f"{where}: {cause}") from None
+
+
+def has_years(values: Iterable[object]) -> bool:
+    """Whether some value is such as "5 years" or "0.1 per year"."""
+    return any(is_yearly(parts[1]) for parts in map(_split, values) if parts)
+
+
+def has_unit(value: object) -> bool:
+    return _split(value) is not None
 
 
 def _split(value: object) -> tuple[str, str] | None:

@@ -40,7 +40,7 @@ class CheckReport:
     causes: list[dict[str, Any]] = field(default_factory=list)
     common_cause: str | None = None
     tables: list[dict[str, Any]] = field(default_factory=list)
-    """Each with the `use` of its `columns`: read, totalled, descriptive, empty or left-out."""
+    """Each with its `columns`' `use`: read, overruled, totalled, descriptive, empty or left-out."""
     notes: list[str] = field(default_factory=list)
     """What looks like a mistake. A sound model has none."""
 

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from grapopt._common.escape import printable
-from grapopt._common.units import with_unit
+from grapopt._common.units import HOURS_A_YEAR, with_unit
 from grapopt._present.summary import amount, headed, number, probability, table
-from grapopt.systems._datasheet import HOURS_A_YEAR
 
 Facts = Mapping[str, Any]
 
@@ -22,6 +21,7 @@ _STRATEGIES = {
 }
 _USES = {
     "read": "Read",
+    "overruled": "Overruled",
     "totalled": "Totalled",
     "descriptive": "Only descriptive",
     "empty": "Empty",

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from grapopt._common.arguments import PathLike, as_path
-from grapopt._common.units import with_unit
+from grapopt._common.units import as_heading, with_unit
 from grapopt._model.problem_files import FORMAT_VERSION
 from grapopt._present.atomic import write_atomically
 from grapopt._present.output import check_target, write_csv, write_xlsx
@@ -47,7 +47,7 @@ def save_result(result: Result, path: Path) -> None:
         write_atomically(path, json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n")
         return
     columns = bill_columns(result)
-    bill: list[list[Any]] = [[with_unit(name, result.units.get(name)) for name in columns]]
+    bill: list[list[Any]] = [[as_heading(name, result.units.get(name)) for name in columns]]
     bill += ([part.get(name) for name in columns] for part in result.parts)
     if path.suffix.lower() == ".csv":
         write_csv(path, bill)

@@ -1,6 +1,6 @@
 """The columns in which a datasheet says how a part fails, read from a row or from lone values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 from grapopt._common.values import parse_hours, parse_number, parse_probability, parse_rate
@@ -8,8 +8,12 @@ from grapopt.errors import InputError
 
 CHANCES = ("reliability", "unreliability", "availability")
 LIVES = ("failure_rate", "fit", "mtbf", "mttf", "distribution")
+AGEING = ("failure_rate", "mtbf", "mttf", "scale")
+"""Those that may be given by the year."""
 REPAIRS = ("mttr", "repair_rate")
-FIGURES = (*CHANCES, *LIVES, "shape", "scale", *REPAIRS)
+RATE_FIGURES = (*LIVES, "shape", "scale", *REPAIRS)
+"""Those that a chance of working overrules."""
+FIGURES = (*CHANCES, *RATE_FIGURES)
 PLAIN_FIGURES = ("reliability", "unreliability", "failure_rate")
 """A near miss of these is an error, and they win over their like. The rest may well be remarks."""
 OTHER_FIGURES = tuple(key for key in FIGURES if key not in PLAIN_FIGURES)
@@ -29,6 +33,7 @@ class Cells(Protocol):
     def has(self, column: str) -> bool: ...
     def is_dash(self, column: str) -> bool: ...
     def error(self, column: str, cause: str) -> InputError: ...
+    def overrule(self, columns: Iterable[str]) -> None: ...
     def name(self, column: str) -> str: ...
     def number(self, column: str, *, positive: bool) -> float: ...
     def probability(self, column: str) -> float: ...
@@ -50,6 +55,9 @@ class Values:
 
     def error(self, column: str, cause: str) -> InputError:
         return InputError(f"{self._where(column)}: {cause}")
+
+    def overrule(self, columns: Iterable[str]) -> None:
+        """Only a table keeps an account of its columns."""
 
     def name(self, column: str) -> str:
         return str(self._values[column])
@@ -96,8 +104,12 @@ def read_figures(cells: Cells, keys: Sequence[str]) -> tuple[Figures, list[tuple
         figures |= found
     if "shape" in given and not figures.keys() & {*CHANCES, *LIVES}:
         raise cells.error("distribution", "a shape needs a distribution: weibull or gamma")
-    if "shape" in given and "distribution" not in given:
-        overruled.append((next(iter(figures)), "shape"))
+    if "distribution" not in given:
+        used = next(iter(figures), "reliability or rate given elsewhere")
+        overruled += [(used, key) for key in ("shape", "scale") if key in given]
+    cells.overrule(unused for _, unused in overruled)
+    if not figures.keys().isdisjoint(CHANCES):
+        cells.overrule(key for key in given if key in RATE_FIGURES)
     return figures, overruled
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from grapopt._common.names import suggestion
+from grapopt._common.names import some, suggestion
 from grapopt._common.values import CellError, shown, to_flag
 from grapopt._read.graph_files import WrittenLink, as_graph
 from grapopt._read.graphs import NOTES
@@ -146,7 +146,7 @@ def _undeclared(missing: list[str], declared: dict[object, Any], where: str) -> 
     # A file that declares no node at all is a plain list of links.
     if not missing or not declared:
         return []
-    others = ", ".join(map(shown, missing[1:4])) + (" and more" if len(missing) > 4 else "")
+    others = some([*map(shown, missing[1:])]) if missing[1:] else ""
     hint = suggestion(missing[0], map(str, declared))
     return [
         f"{where}: a link ends at {shown(missing[0])}, which no <node> declares"

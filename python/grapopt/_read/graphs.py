@@ -6,9 +6,17 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from grapopt._common.names import as_name
-from grapopt._common.values import CellError, shown, to_flag
-from grapopt._read.figures import ALIASES, OTHER_FIGURES, PLAIN_FIGURES
+from grapopt._common.names import as_name, some
+from grapopt._common.units import HOURS_A_YEAR, is_yearly
+from grapopt._common.values import (
+    CellError,
+    parse_hours,
+    parse_probability,
+    parse_rate,
+    shown,
+    to_flag,
+)
+from grapopt._read.figures import ALIASES, CHANCES, OTHER_FIGURES, PLAIN_FIGURES
 from grapopt._read.tables.headers import Record, Schema
 from grapopt._read.tables.table import Style, Table
 from grapopt._read.tables.wording import changes_model
@@ -73,7 +81,7 @@ def _without_twins(rows: list[dict[str, object]]) -> list[dict[str, object]]:
 
 
 def link_table(graph: "nx.Graph[Any]", where: str) -> Table:
-    """The links of a graph from a file. Messages name a link by its ends, as it has no row."""
+    """The links of a graph. Messages name a link by its ends, as it has no row."""
     rows = links_of_graph(graph, where)
     header = [column for column in LINKS.known.values() if any(column in row for row in rows)]
     records: list[Record] = [
@@ -155,8 +163,23 @@ def _pick(data: Mapping[Any, object], schema: Schema, where: str) -> dict[str, o
         elif schema.known[key] in picked:
             raise InputError(f"{where}: the attribute {schema.known[key]!r} appears twice")
         elif value is not None and not (isinstance(value, str) and not value.strip()):
-            picked[schema.known[key]] = f"{value} {unit}" if unit else value
+            column = schema.known[key]
+            place = f"{where}, attribute {shown(name)}"
+            picked[column] = _in_unit(value, column, unit, place) if unit else value
     return picked
+
+
+def _in_unit(value: object, column: str, unit: str, where: str) -> object:
+    """The value of an attribute whose name has a unit, such that it needs that name no longer."""
+    if column in CHANCES:
+        return parse_probability(value, where, unit=unit)
+    if column in ("failure_rate", "fit", "repair_rate"):
+        rate = parse_rate(value, where, unit=unit)
+        return f"{rate * HOURS_A_YEAR!r} per year" if is_yearly(unit) else f"{rate!r} per hour"
+    if column in ("mtbf", "mttf", "mttr", "scale"):
+        hours = parse_hours(value, where, unit=unit)
+        return f"{hours / HOURS_A_YEAR!r} years" if is_yearly(unit) else hours
+    return value
 
 
 @functools.lru_cache(maxsize=256)
@@ -178,7 +201,7 @@ def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
         }
         if names:
             notes.append(
-                f"{where}: the {noun} attribute {', '.join(map(shown, sorted(names)[:8]))} is not "
+                f"{where}: the {noun} attribute {some([*map(shown, sorted(names))], 8)} is not "
                 "used. That sounds as if it changes the model, and the result takes no account of "
                 "it."
             )

@@ -7,12 +7,14 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from grapopt._common.units import RATE, TIME
 from grapopt._read.key_lines import key_lines
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _TEXT = r""""(?:[^"\\]|\\.)*+"|'[^']*'|#.*"""
 _START, _END = r"(?<=[=:\[,])(?P<gap>\s*+)", r"(?=\s*+(?:[,\]}#]|$))"
 _ASSIGNED = r"(?<=[=:])(?P<gap>\s*+)"
+_TIMED = re.compile(r"\b(?:mission_time|mt[bt]f|mttr|\w*rate|fit|scale|mean|location|duration)\b")
 _LONGEST_LINE = 2000
 
 
@@ -43,6 +45,14 @@ class _Mend(NamedTuple):
 
 def _flag(match: re.Match[str]) -> str:
     return match["gap"] + ("true" if match["word"].lower() in ("true", "yes") else "false")
+
+
+def _quantity(match: re.Match[str]) -> str:
+    """Dropping such a unit would turn years into hours. Under [limits] it is only a label."""
+    is_converted = _TIMED.search(match.string[: match.start()])
+    if is_converted and (TIME.factor(match["unit"]) or RATE.factor(match["unit"])):
+        return f'{match["gap"]}"{match["number"]}{match["unit"]}"'
+    return match[0]
 
 
 _MENDS = (
@@ -77,6 +87,11 @@ _MENDS = (
         "true and false are written so",
         rf"{_START}(?P<word>True|TRUE|False|FALSE|(?i:yes|no)){_END}",
         _flag,
+    ),
+    _Mend(
+        "a time or a rate with its unit needs quotes",
+        rf"{_START}(?P<number>\d[\d.]*+(?:[eE][+-]?\d+)?+)(?P<unit>[^\"'#=,\[\]{{}}]+?){_END}",
+        _quantity,
     ),
     _Mend(
         "a number is written without its unit or currency, in the unit that the tables use",

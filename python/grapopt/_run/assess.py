@@ -6,12 +6,14 @@ from typing import Any
 from grapopt import _core
 from grapopt.problems import Problem
 from grapopt.systems import System
+from grapopt.systems._base import hours_for_years
 
 
 def input_notes(subject: System | Problem) -> list[str]:
     """What a user should know about a system, or about a problem and its system."""
     if isinstance(subject, System):
-        return [*subject._notes, *subject._sheet_notes(subject._mission)]
+        time = hours_for_years(subject._given_time) if subject._is_yearly else ()
+        return [*subject._notes, *subject._sheet_notes(subject._mission), *time]
     system = getattr(subject, "system", None)
     return [*(system._notes if isinstance(system, System) else ()), *subject._notes]
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from grapopt import _core
+from grapopt._common.names import some
 from grapopt._run.probes import Finding, Probes, Restraint
 from grapopt._run.progress import logger
 from grapopt.problems import (
@@ -43,7 +44,9 @@ def with_blame(
             cut_off = problem.system._why_never_up() if problem.goal.max_unreliability < 1 else []
             note = cut_off[0] if cut_off else _blame_catalogue(probes)
         except KeyboardInterrupt:
-            probes.was_stopped = True
+            probes.was_stopped = probes.was_interrupted = True
+        if probes.was_interrupted:
+            result = dataclasses.replace(result, stopped="interrupted")
         cause = (
             "the search for it was stopped" if probes.was_stopped else "a short search found none"
         )
@@ -64,9 +67,10 @@ def _blame_bounds(problem: ReliabilityRedundancyProblem | SwappingProblem) -> st
         least = {"count": problem.bounds.count[0], "reliability": lowest}
         point = problem._encode(dict.fromkeys(problem._rows, least))
     parts = problem._parts(point)
+    unknown = getattr(problem, "_functions", ())  # The user's own need not rise.
     sentences = []
     for name, limit in problem.limits.items():
-        if (used := sum(part[name] for part in parts)) > limit:
+        if name not in unknown and (used := sum(part[name] for part in parts)) > limit:
             now, then = _amounts(problem, Restraint("resource", name, limit), used, digits=7)
             sentences.append(
                 f"The least {name} within the bounds is {then}, so the limit of {now} is to blame "
@@ -167,7 +171,9 @@ def _together(probes: Probes, found: Finding) -> str | None:
     if len(needs) < 2:
         return _sole(problem, *needs.popitem(), is_least=False) if needs else None
     raises = [_raise(problem, *need, is_least=False) for need in needs.items()]
-    return f"Several limits are to blame together. It would do to raise {_listed(raises, 'and')}."
+    return (
+        f"Several limits are to blame together. It would do to raise {some(raises, _MAX_LISTED)}."
+    )
 
 
 def _blame_floors(probes: Probes, limits: Sequence[Restraint], best: float | None) -> str:
@@ -194,12 +200,14 @@ def _blame_floors(probes: Probes, limits: Sequence[Restraint], best: float | Non
         names = [_floor_name(problem, each) for each in alone]
         if len(names) == 1:
             return f"{opening} It is capped by {names[0]}."
-        return f"{opening} Mending any one of these lifts the cap: {_listed(names, 'or', ';')}."
+        return f"{opening} Mending any one of these lifts the cap: {_either(names)}."
     for floor in probes.in_time(floors):
         if is_freed_by(others := [each for each in floors if each != floor]):
             floors = others
     names = [_floor_name(problem, each) for each in floors]
-    return f"{opening} Mending all of these would lift the cap: {_listed(names, 'and', ';')}."
+    return (
+        f"{opening} Mending all of these would lift the cap: {some(names, _MAX_LISTED, mark=';')}."
+    )
 
 
 def _floors(problem: AllocationProblem) -> list[Restraint]:
@@ -229,7 +237,7 @@ def _floor_name(problem: AllocationProblem, floor: Restraint) -> str:
     names = [*map(repr, _fallible(problem))]
     if len(names) == 1:
         return f"the component {names[0]}, which has no options"
-    return f"the components without options ({_listed(names, 'and')})"
+    return f"the components without options ({some(names, _MAX_LISTED)})"
 
 
 def _alternatives(problem: Problem, needs: dict[Restraint, tuple[float, bool]]) -> str:
@@ -237,7 +245,7 @@ def _alternatives(problem: Problem, needs: dict[Restraint, tuple[float, bool]]) 
         limit, (value, is_least) = needs.popitem()
         return _sole(problem, limit, value, is_least=is_least)
     raises = [_raise(problem, each, n, is_least=least) for each, (n, least) in needs.items()]
-    return f"Raising any one of these limits would do: {_listed(raises, 'or', ';')}."
+    return f"Raising any one of these limits would do: {_either(raises)}."
 
 
 def _sole(problem: Problem, limit: Restraint, value: float, *, is_least: bool) -> str:
@@ -272,12 +280,9 @@ def _rounded_up(value: float, digits: int) -> str:
     return f"{float(context.create_decimal(f'{value:.17g}')):.{digits}g}"
 
 
+def _either(items: Sequence[str]) -> str:
+    return some(items, _MAX_LISTED, word="or", mark=";")
+
+
 def _nines(probability: float) -> int:
     return int(-math.log10(1 - probability))
-
-
-def _listed(items: Sequence[str], word: str, mark: str = ",") -> str:
-    if len(items) > _MAX_LISTED:
-        items = [*items[: _MAX_LISTED - 1], f"{len(items) - _MAX_LISTED + 1:,} more"]
-    *most, last = items
-    return f"{f'{mark} '.join(most)}{mark.strip(',')} {word} {last}" if most else last

@@ -105,7 +105,7 @@ def _during(system: System, mission_time: float | str | None) -> System:
         return system
     hours = parse_hours(mission_time, "mission_time")
     system = copy.copy(system._lasting(hours))
-    system.mission_time = hours
+    system.mission_time, system._given_time = hours, mission_time
     return system
 
 

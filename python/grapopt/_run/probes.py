@@ -59,7 +59,7 @@ class Probes:
         should_stop: Callable[[], bool],
     ) -> None:
         self.problem = problem
-        self.was_stopped = False
+        self.was_stopped = self.was_interrupted = False
         self._evaluator, self._options, self._should_stop = evaluator, options, should_stop
         self._next_tick = time.perf_counter()
         self._deadline = self._next_tick + seconds
@@ -97,7 +97,8 @@ class Probes:
             if self.was_stopped:
                 raise  # It is the callback's own.
             return Finding()  # Without its limits, a problem may be too large to pose.
-        self.was_stopped |= solution.stopped == "interrupted"
+        if solution.stopped == "interrupted":
+            self.was_stopped = self.was_interrupted = True
         best = solution.best_reliability
         is_settled = solution.stopped == "finished" and not solution.notes
         return Finding(

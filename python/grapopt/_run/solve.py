@@ -1,5 +1,6 @@
 """`grapopt.solve`."""
 
+import dataclasses
 import time
 from functools import partial
 from typing import Any, cast
@@ -75,7 +76,7 @@ def solve(
         moment = Progress(result.evaluations, time.perf_counter() - start, None, None)
         return bool(callback and callback(moment))
 
-    return with_blame(
+    result = with_blame(
         result,
         problem,
         EvaluatorChoice(evaluator, samples),
@@ -83,6 +84,7 @@ def solve(
         run_options(time_limit=time_limit).time_limit - (time.perf_counter() - start),
         should_stop,
     )
+    return dataclasses.replace(result, seconds=time.perf_counter() - start)
 
 
 def search(

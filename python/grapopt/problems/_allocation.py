@@ -126,7 +126,7 @@ class AllocationProblem(Problem):
     def _settle(self, table: Table, rows: Sequence[Row], kept: Collection[str] = ()) -> None:
         """The checks that need the whole catalogue."""
         mission = self._mission
-        doubtful = []
+        doubtful, idle = [], []
         for entry, row in zip(self._rows, rows, strict=True):
             if self.goal.maximize and not self._is_limited(entry):
                 raise InputError(
@@ -141,7 +141,11 @@ class AllocationProblem(Problem):
             if lack := sheet.lack(mission):
                 raise InputError(f"{row.where}: the option {lack}")
             doubtful.append((row.where, sheet))
-        self._notes += tuple(sheet_notes(doubtful, mission))
+            # `sheet_notes` covers a life that could have counted, and one with an mttr.
+            is_idle = sheet.repair_time is None and not sheet.life_decides(mission)
+            if sheet.chance and sheet.life and is_idle:
+                idle.append((row.where, overruling(sheet.chance.key, "failure rate or lifetime")))
+        self._notes += (*sheet_notes(doubtful, mission), *tallied(idle))
         self._cover({row.subsystem for row in self._rows}, table.where, "parts", kept)
 
     def _counts_of(self, subsystem: str) -> tuple[int, int | None]:

@@ -9,7 +9,7 @@ from grapopt import _core
 from grapopt._common.arguments import choice, mapping, whole
 from grapopt._common.names import as_name
 from grapopt._common.run_options import run_options
-from grapopt._common.units import with_unit
+from grapopt._common.units import as_heading, with_unit
 from grapopt._common.values import parse_number
 from grapopt._read import Extras, Table, TableUse, account_for, table_use
 from grapopt._read.tables.headers import name_and_unit
@@ -77,7 +77,7 @@ class Problem(ABC):
 
     @property
     def units(self) -> dict[str, str]:
-        """The unit or currency of each resource whose column names one."""
+        """The unit or currency of each resource whose heading names one."""
         return dict(self._units)
 
     def to_dict(self) -> dict[str, Any]:
@@ -160,7 +160,7 @@ class Problem(ABC):
     def _headed(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """A row for a file, which keeps each unit in its key."""
         units = self.units
-        return {with_unit(name, units.get(name)): value for name, value in values.items()}
+        return {as_heading(name, units.get(name)): value for name, value in values.items()}
 
     def _cover(
         self, designed: Collection[str], where: str, noun: str, kept: Collection[str] = ()

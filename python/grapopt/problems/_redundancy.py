@@ -7,10 +7,10 @@ from typing import Any
 from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._common.names import suggestion
-from grapopt._common.units import RATE, TIME, YEARLY
 from grapopt._common.values import parse_hours
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.figures import (
+    AGEING,
     ALIASES,
     FIGURES,
     OTHER_FIGURES,
@@ -25,6 +25,7 @@ from grapopt.problems._base import EvaluatorChoice, as_system
 from grapopt.problems._goal import Counts, Goal
 from grapopt.problems._subsystems import Holding, RuleBook, Rules
 from grapopt.systems import System
+from grapopt.systems._base import hours_for_years
 from grapopt.systems._datasheet import outage_details
 
 _PLAIN = Rules()
@@ -73,7 +74,8 @@ class RedundancyProblem(AllocationProblem):
             options, limits, counts, columns, ALIASES | _subsystems.ALIASES
         )
         del self._book, self._listed
-        self._note_hours_for_years(table, mission_time)
+        if system._is_yearly or table.is_yearly(filter(self._columns.__contains__, AGEING)):
+            self._notes += hours_for_years(mission_time or system._given_time)
 
     def _read_subsystems(self, source: TableSource | None) -> dict[str, Row]:
         if source is None:
@@ -123,6 +125,7 @@ class RedundancyProblem(AllocationProblem):
         if is_contested and loser != "failure_rate":
             figures, overruled = read_figures(row, [key for key in keys if key != loser])
             overruled.append((next(iter(figures), ""), loser or ""))
+            row.overrule([loser or ""])
         else:
             figures, overruled = read_figures(row, keys)
         if len(keys) < len(columns):
@@ -188,17 +191,6 @@ class RedundancyProblem(AllocationProblem):
         largest = max(sheet.capacity for sheet in holding.sheets) if rules.demand else 1
         if most and most * largest < (rules.demand or rules.needed) * (1 - 1e-12):
             self._notes += (f"{where}: it can never work, since it holds at most {most} parts.",)
-
-    def _note_hours_for_years(self, table: Table, mission_time: object) -> None:
-        is_yearly = RATE.factor(table.unit("failure_rate")) in YEARLY or any(
-            TIME.factor(table.unit(key)) == TIME.factor("years")
-            for key in ("mtbf", "mttf", "scale")
-        )
-        if is_yearly and isinstance(mission_time, int | float) and mission_time <= 100:
-            self._notes += (
-                f"mission_time is {mission_time:g} hours, though the failure rates are by the "
-                f'year; for years write "{mission_time:g} years".',
-            )
 
     def _counts_of(self, subsystem: str) -> tuple[int, int | None]:
         least, most = super()._counts_of(subsystem)

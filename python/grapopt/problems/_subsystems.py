@@ -13,6 +13,12 @@ from grapopt.systems._datasheet import Datasheet, Mission
 
 KEYS = ("needed", "demand", "min", "max", "mixing", "beta", "strategy", "switch", "crews")
 ALIASES = {"k": "needed", "required": "needed", "beta_factor": "beta", "repair_crews": "crews"}
+ALIASES |= dict.fromkeys(["β", "β_factor", "ccf_beta"], "beta")
+ALIASES |= {
+    f"{noun}_{verb}": "needed"
+    for noun in ("units", "parts", "number", "no.", "qty")
+    for verb in ("needed", "required")
+}
 STRATEGIES = ("active", "cold", "active-or-cold", "mixed")
 _MAX_PARTS = 100_000
 

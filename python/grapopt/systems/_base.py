@@ -9,11 +9,11 @@ from typing import Any, Self, TypedDict
 from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
-from grapopt._common.values import parse_hours
+from grapopt._common.values import has_unit, has_years, parse_hours
 from grapopt._read import TableUse
-from grapopt._read.figures import CHANCES, LIVES, REPAIRS, Values, read_figure
+from grapopt._read.figures import AGEING, CHANCES, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
-from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes
+from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes, tallied
 from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
 
 PerComponent = float | str | Mapping[Any, float | str]
@@ -59,6 +59,10 @@ class System(ABC):
     """What became of each column of the tables that it was read from."""
     _defaulted: frozenset[str] = frozenset()
     """Components with a failure rate, which have the reliability for all until that rate counts."""
+    _is_yearly = False
+    """Whether some life was given in years, or some rate by the year."""
+    _given_time: object = None
+    """The `mission_time` as it was written."""
 
     def __init__(
         self,
@@ -75,7 +79,11 @@ class System(ABC):
         self.types = read_types(data.get("types"), "system.types", self._index)
         self._remarks: list[str] = []
         if (time := data.get("mission_time")) is not None:
-            self.mission_time = parse_hours(time, "mission_time")
+            self.mission_time, self._given_time = parse_hours(time, "mission_time"), time
+        given: list[Any] = [data.get(key) for key in AGEING]
+        self._is_yearly |= any(
+            has_years(each.values() if isinstance(each, Mapping) else [each]) for each in given
+        )
         self._read_data(data)
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,7 +96,9 @@ class System(ABC):
             for key in CHANCES
         }
         for key, values in (by_key | {"mttr": dict(self._repair_times)}).items():
-            if len(values) == len(self.components) and len(set(values.values())) == 1:
+            # One mttr for all would pass over the components without a life.
+            count = len(values.keys() & self._lifetimes if key == "mttr" else values)
+            if count == len(self.components) and len(set(values.values())) == 1:
                 document[key] = next(iter(values.values()))
             elif values:
                 document[key] = values
@@ -161,7 +171,7 @@ class System(ABC):
     @property
     def _mission(self) -> Mission:
         """Of the system by itself."""
-        has_repair = self._repair_times or any(
+        has_repair = (self._repair_times.keys() - self._chances.keys()) or any(
             c.key == "availability" for c in self._chances.values()
         )
         return Mission(self.mission_time, self.mission_time is None and bool(has_repair))
@@ -187,7 +197,12 @@ class System(ABC):
         sheets = (
             (self._place(name), self._sheet(name)) for name in doubtful if name not in designed
         )
-        return sheet_notes(sheets, mission)
+        idle = (
+            "without a mission_time or an mttr, the reliability for all is used, and the failure "
+            "rate counts only in curves over time"
+        )
+        waiting = (n for n in self.components if n in self._defaulted and n not in designed)
+        return sheet_notes(sheets, mission) + tallied((self._place(n), idle) for n in waiting)
 
     def _lasting(self, mission_time: float | None) -> Self:
         """The system, or a copy in which components' own rates win over the reliability for all."""
@@ -306,6 +321,18 @@ class System(ABC):
                     f"{where if given else 'The failure rate for all'} applies to no component, "
                     "since each has a reliability of its own."
                 )
+
+
+def hours_for_years(mission_time: object) -> tuple[str, ...]:
+    """A note if a time, as it was written beside figures by the year, looks like years too."""
+    if mission_time is None or has_unit(mission_time):
+        return ()
+    if not 0 < (hours := parse_hours(mission_time, "mission_time")) <= 100:
+        return ()
+    return (
+        f"mission_time is {hours:g} hours, though the failure rates are by the year; for years "
+        f'write "{hours:g} years".',
+    )
 
 
 def _field(values: Values, key: str, field: str) -> Any:

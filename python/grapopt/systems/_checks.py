@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from grapopt import _core
+from grapopt._common.names import some
 from grapopt._common.values import shown
 from grapopt.errors import LimitError
 from grapopt.systems._block_syntax import Block
@@ -154,10 +155,7 @@ def _idle(native: _core.System, count: int, size: int) -> list[int]:
 
 
 def _some(names: Sequence[str], count: int | None = None) -> str:
-    words = [shown(name) for name in names[:_MOST_NAMED]]
-    if more := (count or len(names)) - len(words):
-        words.append(f"{more:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return some([*map(shown, names[:_MOST_NAMED])], _MOST_NAMED, count=count or len(names))
 
 
 def _counted(notes: list[str], count: int) -> list[str]:

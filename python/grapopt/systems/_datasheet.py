@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from grapopt import _core
+from grapopt._common.units import HOURS_A_YEAR
 from grapopt._read.figures import CHANCES, Figures, constant_rate
 from grapopt.systems._lifetime import Distribution, Exponential, Gamma, Weibull
 
-HOURS_A_YEAR = 8760
 _ALL_BUT_CERTAIN = 0.01
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from grapopt import _core
 from grapopt._common.arguments import check_keys
 from grapopt._common.names import suggestion
-from grapopt._common.values import parse_number
+from grapopt._common.values import has_unit, parse_hours, parse_number, parse_rate
 from grapopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -299,7 +299,8 @@ def _values(function: Any, times: "Floats") -> "Floats":
 
 def _from_table(keys: dict[str, Any], where: str) -> Distribution:
     def positive(key: str) -> float:
-        return parse_number(keys[key], f"{where}.{key}", positive=True)
+        parse = parse_hours if key in ("scale", "mean") else parse_number
+        return parse(keys[key], f"{where}.{key}", positive=True)
 
     if "distribution" not in keys:
         raise InputError(f"{where}: the key 'distribution' is missing")
@@ -309,7 +310,8 @@ def _from_table(keys: dict[str, Any], where: str) -> Distribution:
             if alias in keys and key not in keys:
                 keys[key] = keys.pop(alias)
         check_keys(keys, where, ("shape", "scale", "location"), required=("shape", "scale"))
-        location = parse_number(keys.get("location", 0), f"{where}.location")
+        parse = parse_hours if has_unit(keys.get("location")) else parse_number
+        location = parse(keys.get("location", 0), f"{where}.location")
         return Weibull(positive("shape"), positive("scale"), location)
     if name == "gamma" and "shape" in keys:
         check_keys(keys, where, ("shape", "scale"), required=("shape", "scale"))
@@ -331,7 +333,7 @@ def _from_table(keys: dict[str, Any], where: str) -> Distribution:
         raise InputError(f"{where}: an exponential lifetime needs either `rate` or `mean`")
     if "mean" in keys:
         return Exponential(1 / positive("mean"))
-    return Exponential(parse_number(keys["rate"], f"{where}.rate", minimum=0))
+    return Exponential(parse_rate(keys["rate"], f"{where}.rate"))
 
 
 def _from_scipy(name: str, keys: dict[str, Any], where: str) -> Distribution:

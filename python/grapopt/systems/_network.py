@@ -12,18 +12,18 @@ from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._read import Row, Table, TableSource, account_for, table_use
-from grapopt._read.figures import FIGURES, OTHER_FIGURES, Cells, Values, read_figures
+from grapopt._read.figures import AGEING, FIGURES, OTHER_FIGURES, Cells, Values, read_figures
 from grapopt._read.formats import is_graph_file, read_graph
 from grapopt._read.graphs import (
     FILE_ID,
     NOTES,
     link_table,
-    links_of_graph,
     node_aliases,
     node_attributes,
     unused_attribute_notes,
 )
 from grapopt._read.sources import read_links
+from grapopt._read.tables.table import are_remarks
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._checks import network_notes
@@ -79,8 +79,7 @@ class Network(System):
                 )
             known += map(_node_name, graph)
             source, sink = (_node_name(n) if n in graph else n for n in (source, sink))
-            in_memory = where == "graph"
-            table = read_links(links_of_graph(graph)) if in_memory else link_table(graph, where)
+            table = link_table(graph, where)
         rows = list(table)
         self.links = _name_links(rows, directed)
         self._places = [row.where for row in rows]
@@ -93,6 +92,7 @@ class Network(System):
             raise InputError(f"system: source and sink are both {self.source!r}")
         sheets = {} if graph is None else self._node_sheets(graph, where, remarks)
         sheets |= self._link_sheets(table, rows, remarks)
+        self._is_yearly = table.is_yearly(AGEING)
         super().__init__(self._components(), data, sheets)
         extras = account_for(table)
         self._remarks += [*remarks, *table.notes, *extras.notes]
@@ -176,10 +176,19 @@ class Network(System):
         mend = 'but only links fail; set `fails` to "nodes" or "both"'
         nodes = node_attributes(graph, where)
         if self.fails != "links":
+            texts = {
+                key: [str(row[key]) for row in nodes.values() if key in row]
+                for key in OTHER_FIGURES
+            }
+            words = [key for key, found in texts.items() if found and are_remarks(key, found)]
+            remarks += [
+                f"{where}: the node attribute {key!r} holds no figure, and is not used."
+                for key in words
+            ]
             place = where.replace("{", "{{").replace("}", "}}") + ", node {name!r}"
             return _sheets(
                 {name: Values(row, place, name) for name, row in nodes.items()},
-                FIGURES,
+                [key for key in FIGURES if key not in words],
                 self._place,
                 remarks,
             )

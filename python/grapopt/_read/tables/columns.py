@@ -12,7 +12,7 @@ from grapopt._read.tables.table import Table
 
 class ColumnUse(NamedTuple):
     heading: str
-    use: Literal["read", "totalled", "descriptive", "empty", "left-out"]
+    use: Literal["read", "overruled", "totalled", "descriptive", "empty", "left-out"]
     name: str | None = None
     """The key that it is read as, or the resource that it is totalled as."""
     unit: str | None = None
@@ -33,6 +33,14 @@ def table_use(table: Table, extras: Extras, resources: Collection[str] = ()) -> 
         heading, unit = table._headings[at], unit_label(table._units.get(at, "")) or None
         if all(is_blank(cell_at(cells, at)) for _, cells in table._records):
             return ColumnUse(heading, "empty")
+        if (
+            (rows := table._overruled.get(at))
+            and key not in named
+            and all(
+                number in rows or is_blank(cell_at(cells, at)) for number, cells in table._records
+            )
+        ):
+            return ColumnUse(heading, "overruled")
         if key in table._schema.known and key not in table._set_aside:
             name = table._schema.known[key]
             return ColumnUse(heading, "totalled" if key in named else "read", name, unit)

@@ -1,10 +1,10 @@
 """The columns that nobody asked for. Each is totalled, named in a note, or only describes."""
 
 import functools
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from grapopt._common.names import some
 from grapopt._common.numerals import read_numeral
 from grapopt._common.values import CellError, is_blank, is_dash, shown, to_number
 from grapopt._read.tables import wording
@@ -41,23 +41,21 @@ def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] =
         for position in found
         if key not in known
     ]
-    names = {position: _name_and_unit(table, position) for position, _ in unknown}
-    uses = Counter([*known, *(column_key(name) for name, _ in names.values())])
     ominous: list[str] = []
+    doubtful: list[str] = []
     unused: list[str] = []
     for position, is_single in unknown:
-        heading, (name, unit) = table._headings[position], names[position]
+        heading, (name, unit) = table._headings[position], _name_and_unit(table, position)
         if all(is_blank(cell) or is_dash(cell) for cell in table._column(position)):
             continue
         meant = table._schema.near_miss(heading, table._positions)
-        # "Cost (EUR)" beside "Cost (USD)" needs its whole heading for a name.
-        resource = plain_name(name if uses[column_key(name)] == 1 else heading)
-        is_ominous = wording.changes_model(name)
+        resource = plain_name(heading)
+        is_ominous = wording.changes_model(name) or wording.are_rules(table._column(position))
         may_total = totals and is_single and not is_ominous and wording.can_be_totalled(resource)
         fault = _fault(table, position) if may_total else None
         if may_total and not fault:
             extras.amounts[resource] = heading
-            if uses[column_key(name)] == 1 and (unit := unit or table.unit(heading)):
+            if unit:
                 extras.units[resource] = unit
         if meant:
             fate = "totalled as a resource" if may_total and not fault else "not used"
@@ -68,7 +66,8 @@ def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] =
         elif is_ominous:
             ominous.append(heading)
         elif may_total and not fault:
-            continue
+            if wording.may_change_model(name):
+                doubtful.append(heading)
         elif wording.describes(name):
             extras.descriptive.append(heading)
         elif fault and _has_numbers(table, position):
@@ -79,6 +78,11 @@ def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] =
         extras.notes.append(
             f"{table.where}: {_columns(ominous)} not used. That sounds as if it changes the "
             "model, and the result takes no account of it."
+        )
+    if doubtful:
+        extras.notes.append(
+            f"{table.where}: {_columns(doubtful)} only totalled, with no effect on how parts fail "
+            "or how many are needed."
         )
     if unused:
         fate = "neither totalled nor obeyed" if totals else "not used"
@@ -133,7 +137,5 @@ def _without_heading(table: Table) -> list[str]:
 
 
 def _columns(headings: list[str]) -> str:
-    listed = ", ".join(map(shown, headings[:_MAX_LISTED]))
-    if len(headings) > _MAX_LISTED:
-        listed += f" and {len(headings) - _MAX_LISTED:,} more"
+    listed = some([*map(shown, headings)], _MAX_LISTED)
     return f"the column {listed} is" if len(headings) == 1 else f"the columns {listed} are"

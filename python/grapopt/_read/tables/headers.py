@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from grapopt._common.names import suggestion
-from grapopt._common.units import TIME, is_unit
+from grapopt._common.units import RATE, TIME, is_unit
 from grapopt._common.values import Unusable, shown, tidy
 from grapopt.errors import InputError
 
@@ -19,6 +19,7 @@ _UNIT = re.compile(r"[(\[{/%*:].*")
 _BRACKETED = re.compile(r"(.+?)[\s_,]*(?:\(((?:[^()]|\([^()]*\))+)\)|\[(.+)\]|\{(.+)\})[\s*:]*")
 _BEFORE_UNIT = re.compile(r"(?<=[^\s_])(?:[\s_]*[,:][\s_]*|[\s_]+(?:in[\s_]+)?|(?=[/%$€£¥]))", re.I)
 _SET_APART = re.compile(r"[^_][(\[]")
+_RATE_BY_UNIT = re.compile(r"failures?[\s_(\[]*(?:per[\s_]|/)|fp(?:mh|h|y)$", re.IGNORECASE)
 _MAX_HEADING = 120
 # What pandas calls a column that had no heading.
 _UNNAMED = re.compile(r"Unnamed: [0-9]+")
@@ -121,6 +122,14 @@ class Schema:
                 if bool(_SET_APART.search(headings[at])) == bracketed:
                     columns[at] = self._with_unit(headings[at], keys[at], present)
             present.update(key for key, _ in columns)
+        if "failurerate" in self.known and "failurerate" not in present:
+            # "Failures per year" is a unit that stands for its column.
+            for at, heading in enumerate(headings):
+                if columns[at][0] not in self.known and _RATE_BY_UNIT.match(heading):
+                    unit = re.sub(r"[()\[\]]", "", heading)
+                    if RATE.factor(unit):
+                        columns[at] = "failurerate", unit
+                        break
         return columns
 
     def _with_unit(self, heading: str, key: str, present: Collection[str]) -> tuple[str, str]:
@@ -183,7 +192,11 @@ class Schema:
 
     def _closest(self, heading: str, keys: Iterable[str], present: Collection[str]) -> str | None:
         key = column_key(heading)
-        close = (known for known in keys if known not in present and _resembles(key, known))
+        # Spelling an unavailability as "availability" would turn it round.
+        absent = (
+            known for known in keys if known not in present and not key.startswith(f"un{known}")
+        )
+        close = (known for known in absent if _resembles(key, known))
         return next((self.known[known] for known in close), None)
 
 

@@ -11,7 +11,7 @@ from grapopt._read.tables.headers import Record
 
 _WORD = (
     r"(?:(?:sub|grand)[ -]?)?totals?|sums?|(?:zwischen|gesamt)?summe|gesamt|sous-total|totale"
-    r"|totaal|suma|overall|[Σ∑]"
+    r"|totaal|suma|overall|insgesamt|[Σ∑]"
 )
 _TOTAL = re.compile(rf"(?:{_WORD})\W*", re.IGNORECASE)
 _TOTAL_OF = re.compile(rf"(?:{_WORD})\W+(?:(?:of|for) )?(.+)|(.+?)\W+(?:{_WORD})\W*", re.IGNORECASE)
@@ -61,7 +61,16 @@ def find_totals(records: Sequence[Record], layout: Layout) -> dict[int, str]:
             lacking = [row for row in lacking if at >= len(row[1]) or not _is_figure(row[1][at])]
         suspects += lacking
     labels = {number: _total_label(cells, layout) for number, cells in suspects}
+    if layout.figures and len(records) > 1 and _is_bare_sum(records[-1][1], layout):
+        labels[records[-1][0]] = "unnamed"
     return {number: label for number, label in sorted(labels.items()) if label}
+
+
+def _is_bare_sum(cells: Sequence[object], layout: Layout) -> bool:
+    """Whether a row has numbers alone, and none where a true row has its names or its figures."""
+    filled = {at: cell for at, cell in enumerate(cells) if not is_blank(cell)}
+    is_apart = filled.keys().isdisjoint([*layout.required[:2], *layout.figures])
+    return len(layout.required) > 1 and is_apart and all(map(_is_figure, filled.values()))
 
 
 def plain_total(cells: Sequence[object]) -> str | None:

@@ -7,14 +7,15 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from grapopt._common.names import as_name
+from grapopt._common.names import as_name, some
 from grapopt._common.numerals import Notation, Numeral, notation_of
-from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_money
+from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_money, is_yearly
 from grapopt._common.values import (
     CellError,
     Percentage,
     Resolver,
     Unusable,
+    has_years,
     is_blank,
     is_dash,
     reading_for,
@@ -28,7 +29,14 @@ from grapopt._common.values import (
     to_share,
 )
 from grapopt._read.tables.headers import Record, Schema, column_key, heading_of, unit_label
-from grapopt._read.tables.layout import Layout, fill_down, find_totals, plain_total, units_in
+from grapopt._read.tables.layout import (
+    Layout,
+    cell_at,
+    fill_down,
+    find_totals,
+    plain_total,
+    units_in,
+)
 from grapopt.errors import InputError
 
 _NAME_SEPARATORS = re.compile(r"[,;|\n]")
@@ -39,15 +47,27 @@ _SPREADSHEET_ERROR = re.compile(
 _NEAR_ONE = ("reliability", "availability", "start", "switch")
 # Those who put these signs first write a decimal point.
 _POINT_CURRENCIES = ("$", "US$", "£", "¥", "₹")
-_BARE_NUMBERS = re.compile(r"[0-9.,]*")
+_PLAIN_NUMBERS = ("start", "installed", "needed", "min", "max", "beta", "switch", "crews")
+_YEAR = re.compile(r"(?:19|20)\d\d(?:\.0)?")
 _MAX_EXACT_INTEGER = 2**53
 _FIGURE = re.compile(r"^(?!\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})\D*\d")
+_COUNT_OR_CHANCE = re.compile(
+    r"^(?:[+-]?\d*[.,]?\d+(?:e[+-]?\d+)?\s*(?:%|‰|ppm)?$|\d+ ?(?:oo|of) ?\d|n ?\+)", re.IGNORECASE
+)
 # What a cell has that is meant for the model, even if it is no value that the model takes.
 _WORDS_OF = {
+    **dict.fromkeys(_PLAIN_NUMBERS, _COUNT_OR_CHANCE),
     "distribution": re.compile("weib|gam|exp|norm|erlang", re.IGNORECASE),
-    "strategy": re.compile(r"activ|cold|warm|hot|mix|stand|passiv|spare|redund|\d", re.IGNORECASE),
+    "strategy": re.compile(
+        r"activ|cold|warm|hot|mix|stand|passiv|spare|redund|\doo|n ?\+", re.IGNORECASE
+    ),
     "mixing": re.compile(r"^(?:[ytnf01]|yes|no|true|false|wahr|falsch)$", re.IGNORECASE),
 }
+
+
+def are_remarks(column: str, texts: Iterable[str]) -> bool:
+    """Whether none of a column's values can be meant for the model."""
+    return not any(map(_WORDS_OF.get(column, _FIGURE).search, texts))
 
 
 @dataclass(frozen=True)
@@ -95,6 +115,7 @@ class Table:
         self._notations: dict[int, Notation] = {}
         self._read_as_thousands: set[int] = set()
         self._set_aside: set[str] = set()
+        self._overruled: dict[int, set[int]] = {}
         self._records = self._data_rows(records)
 
     def __iter__(self) -> Iterator["Row"]:
@@ -112,11 +133,20 @@ class Table:
         self._set_aside.add(column_key(column))
 
     def set_aside_remarks(self, columns: Iterable[str]) -> None:
-        """The columns of these names that hold only words or dates, as "Fit: press" does."""
+        """The columns of these names that mean something else here.
+
+        They hold only words or dates, as "Fit: press" does. Or a count or a chance has a unit, as
+        in "Start (s)", or is a year, as in "Installed: 2019".
+        """
         for column in filter(self.has, columns):
-            pattern = _WORDS_OF.get(column, _FIGURE)
-            cells = [cell for cell in self._column(self._position(column)) if not is_blank(cell)]
-            if not self._style.is_inline and not any(pattern.search(str(cell)) for cell in cells):
+            cells = self._column(self._position(column))
+            texts = [str(cell) for cell in cells if not (is_blank(cell) or is_dash(cell))]
+            unit = self.unit(column)
+            if (
+                (not self._style.is_inline and are_remarks(column, texts))
+                or (column in _PLAIN_NUMBERS and unit and not SHARE.factor(unit))
+                or (column in ("start", "installed") and all(map(_YEAR.fullmatch, texts)))
+            ):
                 self.set_aside(column)
 
     def leave_out_totals(self, is_true: Callable[["Row"], bool]) -> None:
@@ -133,14 +163,15 @@ class Table:
         return self._headings[self._position(column)]
 
     def unit(self, column: str) -> str:
-        """The unit in a column's heading, or else the currency of its cells, or else ""."""
-        position = self._position(column)
-        if unit := self._units.get(position):
-            return unit_label(unit)
-        texts = [cell for cell in self._column(position) if isinstance(cell, str)]
-        if _BARE_NUMBERS.fullmatch("".join(texts)):
-            return ""
-        return min(self._notation(position).currencies, default="")
+        """The unit in a column's heading, or else ""."""
+        return unit_label(self._units.get(self._position(column), ""))
+
+    def is_yearly(self, columns: Iterable[str]) -> bool:
+        """Whether one of these gives times in years or rates by the year."""
+        return any(
+            is_yearly(self.unit(column)) or has_years(self._column(self._position(column)))
+            for column in filter(self.has, columns)
+        )
 
     def _data_rows(self, records: Sequence[Record]) -> Sequence[Record]:
         def positions(columns: Sequence[str]) -> list[int]:
@@ -154,11 +185,17 @@ class Table:
             records = records[1:]
         records = self._without(records, find_totals(records, layout))
         if group is not None:
+            self.notes += [
+                f"{self.where}, {label(number)}: {shown(text)} is read as a name; if the row "
+                "holds totals, delete it."
+                for number, cells in records[1:]
+                if is_blank(cell_at(cells, group)) and (text := plain_total(cells))
+            ][:1]
             records, doubtful = fill_down(records, group, always_doubt=self._style.is_inline)
             if doubtful:
                 self.notes.append(
                     f"{self.where}: the {schema.group} is empty in "
-                    f"{_some([*map(label, doubtful)])}, and is taken from the row above."
+                    f"{some([*map(label, doubtful)])}, and is taken from the row above."
                 )
         return records
 
@@ -166,13 +203,15 @@ class Table:
         if not totals:
             return records
         rows = [f"{self._style.row_label(n)} ({shown(text)})" for n, text in totals.items()]
-        self.notes.append(f"{self.where}: left out as totals: {_some(rows)}.")
+        self.notes.append(f"{self.where}: left out as totals: {some(rows)}.")
         return [record for record in records if record[0] not in totals]
 
     def _position(self, column: str) -> int:
         """Where a column is; past the end of every row if it is absent."""
         if (position := self._by_spelling.get(column)) is None:
-            position, *repeats = self._positions.get(column_key(column), [sys.maxsize])
+            # A column that is set aside goes by its heading, which may hold a unit.
+            own = self._headings.index(column) if column in self._headings else sys.maxsize
+            position, *repeats = self._positions.get(column_key(column), [own])
             if repeats:
                 raise InputError(f"{self.where}: the column {column!r} appears twice")
             self._resolvers[column] = functools.partial(self._resolve, position)
@@ -231,10 +270,6 @@ class Table:
         return mark
 
 
-def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:3]) + (f" and {len(items) - 3:,} more" if len(items) > 3 else "")
-
-
 class Row:
     """One row. Every reader raises an InputError that names the row and the column."""
 
@@ -257,6 +292,12 @@ class Row:
 
     def is_dash(self, column: str) -> bool:
         return is_dash(self._cell(column))
+
+    def overrule(self, columns: Iterable[str]) -> None:
+        """Records that another column's value counts in place of these."""
+        for column in filter(self._table.has, columns):
+            position = self._table._position(column)
+            self._table._overruled.setdefault(position, set()).add(self._number)
 
     def raw(self, column: str) -> object:
         """The cell as its source gave it, or None if it is empty."""
