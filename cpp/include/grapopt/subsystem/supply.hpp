@@ -32,7 +32,8 @@ class SupplyLevels {
     };
     size_ = 0;
     for (auto& [level, index] : levels) {
-      if ((index = size_++) == kMaxLevels) {
+      index = size_++;
+      if (index == kMaxLevels) {
         throw LimitError(text("the parts can leave more than ", kMaxLevels,
                               " different amounts of what is needed unmet; allow one option only, "
                               "or round any capacities"));
