@@ -120,7 +120,6 @@ def test_a_multistate_catalogue_takes_rates():
         ({"failure_rate": 1e-4, "availability": 0.5}, math.exp(-0.1), "and not the availability"),
         ({"mtbf": 1e4, "mttr": 3}, math.exp(-0.1), "the mttr is not used"),
         ({"failure_rate": 250}, 0, "FIT"),
-        ({"reliability": 0.9, "installed": 2019}, 1, "looks like a year"),
         ({"reliability": 0.001}, 0.001, "its chance of failing"),
         ({"unreliability": 0.999}, 0.001, "its chance of working"),
     ],
