@@ -140,7 +140,7 @@ def test_a_limit_makes_any_column_a_resource(load):
         ("Power supply MTBF", [1], [], "changes the model"),
         ("Type", ["2oo3"], [], "changes the model"),
         ("Unavailability", [0.1], [], "changes the model"),
-        ("scale", [1], ["scale"], None),
+        ("scale", [1], ["scale"], "scale"),
         ("MTBF", [400], [], "and not the failure rate"),
         ("Cost (EUR)", [1], ["cost_(eur)"], None),
         ("power", [1, "TBD"], [], "in row 3, expected a number, got 'TBD'"),
