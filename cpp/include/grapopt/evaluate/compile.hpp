@@ -42,21 +42,6 @@ inline Graph sweep_network(const Network& network, const std::vector<std::size_t
                         plan.slots(), " nodes at once, and the limit is 64"));
 }
 
-/// No rule tells which order suits the blocks, so the orders take turns on a growing allowance.
-inline Graph compose_blocks(const Blocks& blocks, std::size_t memory_limit, const Stop& stop) {
-  const std::vector<std::vector<std::size_t>> orders{reading_order(blocks), sweeping_order(blocks)};
-  for (std::size_t allowance = std::min(memory_limit, std::size_t{1} << 20);;
-       allowance = allowance > memory_limit / 8 ? memory_limit : 8 * allowance) {
-    for (const auto& order : orders) {
-      try {
-        return build_levels(BlockSpec(blocks, order, allowance, stop), memory_limit, stop);
-      } catch (const LimitError&) {
-        if (allowance == memory_limit && order == orders.back()) throw;
-      }
-    }
-  }
-}
-
 }  // namespace detail
 
 /// Picks the order of the components itself. Throws `LimitError` if the diagram does not fit.
@@ -67,7 +52,7 @@ inline Diagram compile(const System& system, const CompileOptions& options = {},
     const auto orders = detail::LinkOrderSearch(*network).best(1, stop);
     graph = detail::sweep_network(*network, orders.front().links, options.memory_limit, stop);
   } else {
-    graph = detail::compose_blocks(*system.blocks(), options.memory_limit, stop);
+    graph = detail::BlockDiagram(*system.blocks(), {options.memory_limit}, stop).graph(stop);
   }
   if (options.reduce) detail::reduce(graph, stop);
   return Diagram(std::move(graph));

@@ -184,4 +184,46 @@ inline std::vector<std::size_t> sweeping_order(const Blocks& blocks) {
   return order;
 }
 
+/// No rule tells which order suits the blocks, so the orders take turns on a growing allowance.
+inline Graph compose_blocks(const Blocks& blocks, std::size_t memory_limit, const Stop& stop) {
+  const std::vector<std::vector<std::size_t>> orders{reading_order(blocks), sweeping_order(blocks)};
+  for (std::size_t allowance = std::min(memory_limit, std::size_t{1} << 20);;
+       allowance = allowance > memory_limit / 8 ? memory_limit : 8 * allowance) {
+    for (const auto& order : orders) {
+      try {
+        return build_levels(BlockSpec(blocks, order, allowance, stop), memory_limit, stop);
+      } catch (const LimitError&) {
+        if (allowance == memory_limit && order == orders.back()) throw;
+      }
+    }
+  }
+}
+
+struct BlockOptions {
+  std::size_t memory_limit = kDefaultMemoryLimit;
+  std::size_t threads = 1;
+  /// The diagram may be wrong for states in which more components than this have failed.
+  std::size_t max_failures = kNone;
+};
+
+/// Throws `LimitError` if the diagram does not fit.
+class BlockDiagram {
+ public:
+  BlockDiagram(const Blocks& blocks, const BlockOptions& options, const Stop& stop)
+      : diagram_(compose_blocks(blocks, options.memory_limit, stop)) {}
+
+  [[nodiscard]] Probability evaluate(const std::vector<Probability>& components) const {
+    return diagram_.evaluate(components);
+  }
+  [[nodiscard]] std::vector<double> birnbaum(const std::vector<Probability>& components) const {
+    return diagram_.birnbaum(components);
+  }
+
+  /// With one level for each component.
+  [[nodiscard]] Graph graph(const Stop& /*stop*/) const { return diagram_.graph(); }
+
+ private:
+  Diagram diagram_;
+};
+
 }  // namespace grapopt::detail
