@@ -24,21 +24,22 @@ Swaps swaps_of_pairs(const SwapPairs& pairs) {
 py::array_t<std::uint64_t> signature_counts(const System& system,
                                             const std::vector<std::size_t>& type_of,
                                             const SwapPairs& swaps, const std::string& method,
-                                            std::size_t memory_limit) {
+                                            std::size_t memory_limit, const Stop& stop) {
   const SignatureOptions options{
       swaps_of_pairs(swaps), enum_named<SignatureMethod>(method, {"auto", "truth-table", "bdd"}),
       memory_limit};
   Signature signature;
   {
     const py::gil_scoped_release release;
-    signature = survival_signature(system, type_of, options, interruptible());
+    signature = survival_signature(system, type_of, options, stop);
   }
   return py::array_t<std::uint64_t>({signature.counts.size() / signature.limbs, signature.limbs},
                                     signature.counts.data());
 }
 
 /// The four measures of each component, for each row of the components' probabilities.
-Array importance_rows(const Diagram& diagram, const Array& works, const Array& fails) {
+Array importance_rows(const Diagram& diagram, const Array& works, const Array& fails,
+                      const Stop& stop) {
   const std::size_t width = diagram.components();
   const auto size = static_cast<std::size_t>(works.size());
   detail::require(works.size() == fails.size() && width > 0 && size % width == 0,
@@ -49,7 +50,6 @@ Array importance_rows(const Diagram& diagram, const Array& works, const Array& f
   const double* down = fails.data();
   {
     const py::gil_scoped_release release;
-    const Stop stop = interruptible();
     std::vector<Probability> components(width);
     for (std::size_t row = 0; row < size / width; ++row) {
       stop.check();
@@ -69,24 +69,26 @@ Array importance_rows(const Diagram& diagram, const Array& works, const Array& f
 
 void bind_analysis(py::module_& module) {
   module.def("signature_counts", signature_counts, py::arg("system"), py::arg("type_of"),
-             py::arg("swaps"), py::arg("method"), py::arg("memory_limit"));
+             py::arg("swaps"), py::arg("method"), py::arg("memory_limit"), py::arg("stop"));
   module.def("importance_rows", importance_rows, py::arg("diagram"), py::arg("works"),
-             py::arg("fails"));
+             py::arg("fails"), py::arg("stop"));
   module.def(
       "with_swaps",
-      [](const Diagram& diagram, const SwapPairs& swaps, std::size_t memory_limit) {
-        return with_swaps(diagram, swaps_of_pairs(swaps), memory_limit, interruptible());
+      [](const Diagram& diagram, const SwapPairs& swaps, std::size_t memory_limit,
+         const Stop& stop) {
+        return with_swaps(diagram, swaps_of_pairs(swaps), memory_limit, stop);
       },
-      py::arg("diagram"), py::arg("swaps"), py::arg("memory_limit"), WithoutGil());
+      py::arg("diagram"), py::arg("swaps"), py::arg("memory_limit"), py::arg("stop"), WithoutGil());
   module.def(
       "minimal_sets",
       [](const Diagram& diagram, bool cuts, std::optional<std::size_t> max_size, std::size_t limit,
-         std::size_t memory_limit) {
+         std::size_t memory_limit, const Stop* stop) {
         const SetOptions options{max_size.value_or(kNone), limit, memory_limit};
-        return (cuts ? minimal_cut_sets : minimal_path_sets)(diagram, options, interruptible());
+        return (cuts ? minimal_cut_sets : minimal_path_sets)(diagram, options,
+                                                             stop_or_default(stop));
       },
       py::arg("diagram"), py::arg("cuts"), py::arg("max_size"), py::arg("limit"),
-      py::arg("memory_limit"), WithoutGil());
+      py::arg("memory_limit"), py::arg("stop") = py::none(), WithoutGil());
 }
 
 }  // namespace grapopt::python

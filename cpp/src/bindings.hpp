@@ -1,11 +1,13 @@
 // What the binding files share.
 #pragma once
 
+#include <pybind11/functional.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <functional>
 #include <initializer_list>
 #include <string>
 #include <utility>
@@ -70,12 +72,16 @@ inline void check_signals() {
 }
 
 /// For work with no best-so-far: Ctrl-C raises KeyboardInterrupt.
-inline Stop interruptible() {
-  return Stop(kInfinity, [] {
+inline Stop interruptible(double time_limit = kInfinity, std::function<void()> tick = {}) {
+  return Stop(time_limit, [tick = std::move(tick)] {
     const py::gil_scoped_acquire gil;
     check_signals();
+    if (tick) tick();
   });
 }
+
+/// The caller's, or else one without a time limit.
+inline Stop stop_or_default(const Stop* stop) { return stop != nullptr ? *stop : interruptible(); }
 
 /// Adds `prove`, which serves the methods `auto` and `exact`.
 template <class Problem, class... Bases>

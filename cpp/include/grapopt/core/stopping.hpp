@@ -1,6 +1,7 @@
 // Time limits and interruptions.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <exception>
@@ -38,6 +39,14 @@ class Stop {
 
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(Clock::now() - start_).count();
+  }
+
+  [[nodiscard]] double seconds_left() const { return time_limit_ - seconds(); }
+
+  /// Ends after this share of the time that is left. It must not outlive this one.
+  [[nodiscard]] Stop share(double part) const {
+    if (time_limit_ == kInfinity && !poll_) return {};
+    return Stop(part * std::max(seconds_left(), 0.0), [this] { check(); });
   }
 
   void check() const {

@@ -7,7 +7,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -15,7 +14,6 @@
 #include "grapopt/core/probability.hpp"
 #include "grapopt/core/stopping.hpp"
 #include "grapopt/system/system.hpp"
-#include "grapopt/system/terminals.hpp"
 
 namespace grapopt {
 namespace detail {
@@ -26,34 +24,36 @@ class StateCheck {
   explicit StateCheck(System system) : system_(std::move(system)) {
     if (const Network* network = system_.network()) {
       arcs_ = adjacency(*network, Travel::forward);
-      terminals_.emplace(*network);
+      sources_ = network->all_sources();
+      is_sink_.resize(network->nodes);
+      for (const std::size_t sink : network->all_sinks()) is_sink_[sink] = true;
     }
   }
 
   bool works(std::uint64_t state) {
-    return terminals_ ? layered_search(*system_.network(), *terminals_, state)
-                      : top_gate(*system_.blocks(), state);
+    return system_.network() != nullptr ? layered_search(*system_.network(), state)
+                                        : top_gate(*system_.blocks(), state);
   }
 
  private:
-  bool layered_search(const Network& network, const Terminals& terminals, std::uint64_t state) {
+  bool layered_search(const Network& network, std::uint64_t state) {
     const auto up = [&](std::size_t component) {
       return component == kNone || (state >> component & 1) != 0;
     };
     marks_.assign(network.nodes, 0);
     layers_.clear();
-    for (const std::size_t source : terminals.sources()) {
+    for (const std::size_t source : sources_) {
       marks_[source] = 1;
       if (up(network.node_component(source))) layers_.push_back(source);
     }
-    std::size_t unsupplied = terminals.sinks().size();
+    std::size_t unsupplied = std::max<std::size_t>(network.sinks.size(), 1);
     for (std::size_t i = 0; i < layers_.size(); ++i) {
       for (const Arc& arc : arcs_[layers_[i]]) {
         if (marks_[arc.head] != 0 || !up(network.link_component(arc.link)) ||
             !up(network.node_component(arc.head))) {
           continue;
         }
-        if (terminals.role(arc.head) == Role::sink && --unsupplied == 0) return true;
+        if (is_sink_[arc.head] && --unsupplied == 0) return true;
         marks_[arc.head] = 1;
         layers_.push_back(arc.head);
       }
@@ -74,7 +74,8 @@ class StateCheck {
 
   System system_;
   Adjacency arcs_;
-  std::optional<Terminals> terminals_;
+  std::vector<std::size_t> sources_;
+  std::vector<bool> is_sink_;
   std::vector<std::uint16_t> marks_;
   std::vector<std::size_t> layers_;
 };
@@ -86,10 +87,12 @@ class Bat {
  public:
   static constexpr std::size_t kMaxComponents = 30;
 
-  explicit Bat(const System& system, const Stop& stop = {}) : components_(system.components()) {
-    if (components_ > kMaxComponents) {
+  explicit Bat(const System& system, const Stop& stop = {})
+      : components_(system.components()), causes_(system.causes()) {
+    if (components_ + causes_.size() > kMaxComponents) {
       throw LimitError(detail::text("BAT enumerates at most ", kMaxComponents,
-                                    " components and this system has ", components_,
+                                    causes_.empty() ? " components" : " components and causes,",
+                                    " and this system has ", components_ + causes_.size(),
                                     "; use the decision diagram or Monte Carlo"));
     }
     const std::uint64_t states = std::uint64_t{1} << components_;
@@ -111,8 +114,30 @@ class Bat {
     return count;
   }
 
-  [[nodiscard]] Probability evaluate(const std::vector<Probability>& components) const {
+  /// Sums over every combination of the causes.
+  [[nodiscard]] Probability evaluate(const std::vector<Probability>& components,
+                                     const Stop& stop = {}) const {
     detail::require_probabilities(components, components_);
+    return over_causes(components, 0, stop);
+  }
+
+ private:
+  using ByteSums = std::array<Probability, 256>;
+
+  [[nodiscard]] Probability over_causes(const std::vector<Probability>& components,
+                                        std::size_t first, const Stop& stop) const {
+    if (first == causes_.size()) return over_states(components);
+    stop.check();
+    std::vector<Probability> struck = components;
+    for (const auto& [component, hit] : causes_[first].affects) {
+      struck[component] = in_series(struck[component], Probability::of_failing(hit));
+    }
+    return detail::mixture(Probability::of_failing(causes_[first].probability),
+                           over_causes(components, first + 1, stop),
+                           over_causes(struck, first + 1, stop));
+  }
+
+  [[nodiscard]] Probability over_states(const std::vector<Probability>& components) const {
     // Sum over the first three components for each pattern that a byte of the table can hold.
     ByteSums sums;
     std::array<double, 256> mass{};
@@ -129,9 +154,6 @@ class Bat {
     for (std::size_t byte = 0; byte < 256; ++byte) sums[byte] = {mass[byte], mass[255 - byte]};
     return fold(components, sums, components_, 0);
   }
-
- private:
-  using ByteSums = std::array<Probability, 256>;
 
   [[nodiscard]] bool works(std::uint64_t state) const {
     return (working_[state / 8] >> (state % 8) & 1) != 0;
@@ -150,6 +172,7 @@ class Bat {
   }
 
   std::size_t components_;
+  std::vector<SystemCause> causes_;
   std::vector<std::uint8_t> working_;
 };
 

@@ -1,19 +1,20 @@
 // From a system to its decision diagram.
 #pragma once
 
-#include <algorithm>
+#include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "grapopt/core/limits.hpp"
 #include "grapopt/evaluate/diagram.hpp"
 #include "grapopt/evaluate/diagram/block_diagram.hpp"
 #include "grapopt/evaluate/diagram/link_order.hpp"
-#include "grapopt/evaluate/diagram/partition_frontier.hpp"
-#include "grapopt/evaluate/diagram/reach_frontier.hpp"
+#include "grapopt/evaluate/diagram/mesh_sweep.hpp"
 #include "grapopt/evaluate/diagram/reduce.hpp"
+#include "grapopt/evaluate/modules/substitution.hpp"
+#include "grapopt/evaluate/modules/system_modules.hpp"
 #include "grapopt/system/system.hpp"
 
 namespace grapopt {
@@ -22,40 +23,68 @@ struct CompileOptions {
   std::size_t memory_limit = kDefaultMemoryLimit;
   /// Merge equivalent nodes. That pays only if the diagram is evaluated many times.
   bool reduce = true;
+  /// The diagram may be wrong where more variables than this have failed. It is then far smaller,
+  /// and still has the cut sets of up to this size.
+  std::size_t max_failures = kNone;
 };
 
 namespace detail {
 
-inline Graph sweep_network(const Network& network, const std::vector<std::size_t>& links,
-                           std::size_t memory_limit, const Stop& stop) {
-  const FrontierPlan plan(network, links);
-  if (PartitionFrontier::fits(plan, network.fails)) {
-    return build_levels(FrontierSpec<PartitionFrontier>(plan), memory_limit, stop);
+class ModuleCompiler {
+ public:
+  ModuleCompiler(const Modules& modules, const CompileOptions& options, const Stop& stop)
+      : options_(options), stop_(stop), beam_{options.memory_limit} {
+    // Each failure takes so many bits off a state's mass that the floor counts them.
+    constexpr int kBitsPerFailure = 60;
+    if (options.max_failures > 1000 / kBitsPerFailure) return;
+    weights_.assign(modules.variables + modules.list.size(), {1, std::ldexp(1, -kBitsPerFailure)});
+    beam_.weights = &weights_;
+    beam_.floor = std::ldexp(0.5, -kBitsPerFailure * static_cast<int>(options.max_failures));
   }
-  if (plan.slots() <= 16) {
-    return build_levels(FrontierSpec<ReachFrontier<std::uint16_t>>(plan), memory_limit, stop);
+
+  const Gate& operator()(const Gate& gate) const { return gate; }
+
+  Graph operator()(const Tree& tree) const {
+    const BlockOptions options{options_.memory_limit, 1, options_.max_failures};
+    Graph graph = BlockDiagram(tree.blocks, options, stop_).graph(stop_);
+    for (Level& level : graph.levels) level.component = tree.inputs[level.component];
+    return finished(std::move(graph));
   }
-  if (plan.slots() <= 64) {
-    return build_levels(FrontierSpec<ReachFrontier<std::uint64_t>>(plan), memory_limit, stop);
+
+  Graph operator()(const Mesh& mesh) const {
+    const std::vector<LinkOrder> orders = LinkOrderSearch(mesh).best(1, stop_);
+    return finished(sweep_mesh(mesh, orders[0].links, beam_, stop_).graph);
   }
-  throw LimitError(text("the network is too wide for a decision diagram: its sweep holds ",
-                        plan.slots(), " nodes at once, and the limit is 64"));
+
+ private:
+  [[nodiscard]] Graph finished(Graph graph) const {
+    if (options_.reduce) reduce(graph, stop_);
+    return graph;
+  }
+
+  const CompileOptions& options_;
+  const Stop& stop_;
+  std::vector<Probability> weights_;
+  BeamOptions beam_;
+};
+
+inline Graph compile_graph(const System& system, const CompileOptions& options, const Stop& stop) {
+  const Modules modules = modules_of(system);
+  const ModuleCompiler compiler(modules, options, stop);
+  Substitution whole(modules.variables, options.memory_limit);
+  for (const Module& module : modules.list) {
+    std::visit([&](const auto& form) { whole.add(compiler(form)); }, module);
+  }
+  return std::move(whole).expand(stop);
 }
 
 }  // namespace detail
 
-/// Picks the order of the components itself. Throws `LimitError` if the diagram does not fit.
+/// Compiles each module alone, in an order that it picks. Throws `LimitError` if the diagram does
+/// not fit.
 inline Diagram compile(const System& system, const CompileOptions& options = {},
                        const Stop& stop = {}) {
-  detail::Graph graph;
-  if (const Network* network = system.network()) {
-    const auto orders = detail::LinkOrderSearch(*network).best(1, stop);
-    graph = detail::sweep_network(*network, orders.front().links, options.memory_limit, stop);
-  } else {
-    graph = detail::BlockDiagram(*system.blocks(), {options.memory_limit}, stop).graph(stop);
-  }
-  if (options.reduce) detail::reduce(graph, stop);
-  return Diagram(std::move(graph));
+  return Diagram(detail::compile_graph(system, options, stop), system.events());
 }
 
 }  // namespace grapopt

@@ -30,7 +30,12 @@ struct Level {
   std::vector<Node> nodes;
 };
 
-/// No edge skips a level, so a pass keeps only two rows of values. Each component has one level,
+/// The children of `ref`, which points into `level`. A terminal is its own child.
+inline Node children(const Level& level, Ref ref) {
+  return ref < kFirstNode ? Node{ref, ref} : level.nodes[ref - kFirstNode];
+}
+
+/// No edge skips a level, so a pass keeps only two rows of values. Each variable has one level,
 /// which is empty once every path has reached a terminal.
 struct Graph {
   Ref root = kFails;
@@ -56,11 +61,16 @@ class Diagram {
   /// Spares repeated evaluations their allocations. Each thread needs its own.
   using Scratch = std::vector<double>;
 
-  explicit Diagram(detail::Graph graph) : graph_(std::move(graph)), nodes_(graph_.nodes()) {
+  explicit Diagram(detail::Graph graph, std::vector<Probability> events = {})
+      : graph_(std::move(graph)), events_(std::move(events)), nodes_(graph_.nodes()) {
     for (const auto& level : graph_.levels) width_ = std::max(width_, level.nodes.size());
   }
 
-  [[nodiscard]] std::size_t components() const { return graph_.levels.size(); }
+  [[nodiscard]] std::size_t components() const { return variables() - events_.size(); }
+
+  /// As in `System`. The diagram keeps the events' chances, so callers give the components' alone.
+  [[nodiscard]] std::size_t variables() const { return graph_.levels.size(); }
+  [[nodiscard]] const std::vector<Probability>& events() const { return events_; }
   [[nodiscard]] std::size_t nodes() const { return nodes_; }
   [[nodiscard]] std::size_t width() const { return width_; }
 
@@ -98,11 +108,11 @@ class Diagram {
     return results;
   }
 
-  /// Each component's Birnbaum importance: the derivative of reliability by its reliability.
+  /// Each variable's Birnbaum importance: the derivative of reliability by its reliability.
   [[nodiscard]] std::vector<double> birnbaum(const std::vector<Probability>& components) const {
     detail::require_probabilities(components, this->components());
     Scratch scratch;
-    std::vector<double> importance(components.size());
+    std::vector<double> importance(variables());
     birnbaum_unchecked(components.data(), importance.data(), scratch);
     return importance;
   }
@@ -115,10 +125,10 @@ class Diagram {
                         : Probability::of_working(mass_of(detail::kWorks, components, scratch));
   }
 
-  /// Fills `importance`, and returns what `evaluate_unchecked` would.
+  /// Fills `importance` for every variable, and returns what `evaluate_unchecked` would.
   Probability birnbaum_unchecked(const Probability* components, double* importance,
                                  Scratch& scratch) const {
-    scratch.resize(nodes_ + detail::kFirstNode * (this->components() + 1) + 2 * row_size());
+    scratch.resize(nodes_ + detail::kFirstNode * (variables() + 1) + 2 * row_size());
     double* values = scratch.data() + 2 * row_size();
     const double fails = keep_values(detail::kFails, components, values);
     const bool failure_is_rare = fails <= 0.5;
@@ -130,7 +140,7 @@ class Diagram {
     mass[detail::kFirstNode] = 1;
     for (std::size_t depth = 0; depth < graph_.levels.size(); ++depth) {
       const detail::Level& level = graph_.levels[depth];
-      const Probability p = components[level.component];
+      const Probability p = chance(level, components);
       values += graph_.refs(depth);
       std::fill_n(next_mass, graph_.refs(depth + 1), 0.0);
       const double* here = mass + detail::kFirstNode;
@@ -152,6 +162,12 @@ class Diagram {
 
   [[nodiscard]] std::size_t row_size() const { return width_ + detail::kFirstNode + 1; }
 
+  [[nodiscard]] Probability chance(const detail::Level& level,
+                                   const Probability* components) const {
+    const std::size_t count = this->components();
+    return level.component < count ? components[level.component] : events_[level.component - count];
+  }
+
   static void mark_terminal(detail::Ref terminal, double* row) {
     row[terminal] = 1;
     row[1 - terminal] = 0;
@@ -171,7 +187,7 @@ class Diagram {
     mark_terminal(terminal, below);
     mark_terminal(terminal, row);
     for (auto level = graph_.levels.rbegin(); level != graph_.levels.rend(); ++level) {
-      step_up(*level, components[level->component], below, row);
+      step_up(*level, chance(*level, components), below, row);
       std::swap(below, row);
     }
     return below[graph_.root];
@@ -179,18 +195,19 @@ class Diagram {
 
   /// As `mass_of`, but keeps the row of every depth, top first.
   double keep_values(detail::Ref terminal, const Probability* components, double* values) const {
-    double* below = values + nodes_ + detail::kFirstNode * this->components();
+    double* below = values + nodes_ + detail::kFirstNode * variables();
     mark_terminal(terminal, below);
     for (std::size_t depth = graph_.levels.size(); depth-- > 0;) {
       double* row = below - graph_.refs(depth);
       mark_terminal(terminal, row);
-      step_up(graph_.levels[depth], components[graph_.levels[depth].component], below, row);
+      step_up(graph_.levels[depth], chance(graph_.levels[depth], components), below, row);
       below = row;
     }
     return values[graph_.root];
   }
 
   detail::Graph graph_;
+  std::vector<Probability> events_;
   std::size_t nodes_;
   std::size_t width_ = 0;
 };

@@ -80,10 +80,14 @@ class Evaluator {
     return diagram_->evaluate_unchecked(components.data(), scratch_);
   }
 
-  /// Empty without an exact evaluator.
+  /// Of the components and then, with a diagram, the causes. Empty without an exact evaluator.
   std::vector<double> importance(std::vector<Probability> components) {
-    if (diagram_) return diagram_->birnbaum(components);
     std::vector<double> slopes;
+    if (diagram_) {
+      slopes = diagram_->birnbaum(components);
+      slopes.resize(components.size() + system_.causes().size());
+      return slopes;
+    }
     for (std::size_t i = 0; bat_ && i < components.size(); ++i) {
       const Probability kept = std::exchange(components[i], Probability::of_working(0));
       const double down = exact(components).fails;

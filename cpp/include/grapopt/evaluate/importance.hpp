@@ -18,48 +18,70 @@ struct Importance {
   double risk_reduction_worth = 1;    ///< Q / Q1.
 };
 
-/// Of each component, in two passes. Q0 and Q1 are sums of their own, so they keep their digits.
-inline std::vector<Importance> importance(const Diagram& diagram,
-                                          const std::vector<Probability>& components) {
-  const std::vector<double> birnbaum = diagram.birnbaum(components);
-  const detail::Graph& graph = diagram.graph();
-  const auto node_at = [](const detail::Level& level, detail::Ref ref) {
-    return ref < detail::kFirstNode ? detail::Node{ref, ref}
-                                    : level.nodes[ref - detail::kFirstNode];
-  };
+namespace detail {
+
+/// The chance of failure given that one variable is down, and given that it is up.
+struct Given {
+  double down = 0;
+  double up = 0;
+};
+
+/// For each variable, in two passes. Each is a sum of its own, so it keeps its digits.
+inline std::vector<Given> failure_given(const Graph& graph,
+                                        const std::vector<Probability>& chances) {
   std::vector<std::vector<double>> failing(graph.levels.size() + 1, {1, 0});
   for (std::size_t depth = graph.levels.size(); depth-- > 0;) {
-    const Probability p = components[graph.levels[depth].component];
+    const Probability p = chances[graph.levels[depth].component];
     const std::vector<double>& below = failing[depth + 1];
-    for (const detail::Node node : graph.levels[depth].nodes) {
+    failing[depth].reserve(graph.refs(depth));
+    for (const Node node : graph.levels[depth].nodes) {
       failing[depth].push_back(p.fails * below[node.down] + p.works * below[node.up]);
     }
   }
-  const double fails = failing[0][graph.root];
-  const auto ratio = [](double above, double below) {
-    return below > 0 ? above / below : above > 0 ? kInfinity : 1;
-  };
-
-  std::vector<Importance> result(components.size());
+  std::vector<Given> result(chances.size());
   std::vector<double> reached(graph.refs(0));
   reached[graph.root] = 1;
   for (std::size_t depth = 0; depth < graph.levels.size(); ++depth) {
-    const detail::Level& level = graph.levels[depth];
-    const Probability p = components[level.component];
+    const Level& level = graph.levels[depth];
+    const Probability p = chances[level.component];
     std::vector<double> next(graph.refs(depth + 1));
-    double if_down = 0;
-    double if_up = 0;
-    for (detail::Ref ref = 0; ref < reached.size(); ++ref) {
-      const detail::Node node = node_at(level, ref);
-      if_down += reached[ref] * failing[depth + 1][node.down];
-      if_up += reached[ref] * failing[depth + 1][node.up];
+    Given given;
+    for (Ref ref = 0; ref < reached.size(); ++ref) {
+      const Node node = children(level, ref);
+      given.down += reached[ref] * failing[depth + 1][node.down];
+      given.up += reached[ref] * failing[depth + 1][node.up];
       next[node.down] += reached[ref] * p.fails;
       next[node.up] += reached[ref] * p.works;
     }
-    const double slope = birnbaum[level.component];
-    result[level.component] = {slope, fails > 0 ? slope * p.fails / fails : 0,
-                               ratio(if_down, fails), ratio(fails, if_up)};
+    result[level.component] = given;
     reached = std::move(next);
+  }
+  return result;
+}
+
+inline Importance measures_of(Probability own, double birnbaum, Given given, double fails) {
+  const auto ratio = [](double above, double below) {
+    return below > 0 ? above / below : above > 0 ? kInfinity : 1;
+  };
+  return {birnbaum, fails > 0 ? birnbaum * own.fails / fails : 0, ratio(given.down, fails),
+          ratio(fails, given.up)};
+}
+
+}  // namespace detail
+
+/// Of each variable: the components, and then the causes and their hits.
+inline std::vector<Importance> importance(const Diagram& diagram,
+                                          const std::vector<Probability>& components) {
+  const std::vector<double> birnbaum = diagram.birnbaum(components);
+  std::vector<Probability> chances = components;
+  chances.insert(chances.end(), diagram.events().begin(), diagram.events().end());
+  const std::vector<detail::Given> given = detail::failure_given(diagram.graph(), chances);
+  Diagram::Scratch scratch;
+  const double fails = diagram.evaluate_unchecked(components.data(), scratch).fails;
+  std::vector<Importance> result;
+  result.reserve(chances.size());
+  for (std::size_t i = 0; i < chances.size(); ++i) {
+    result.push_back(detail::measures_of(chances[i], birnbaum[i], given[i], fails));
   }
   return result;
 }

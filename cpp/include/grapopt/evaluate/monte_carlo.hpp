@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -43,6 +44,42 @@ struct Estimate {
   }
 };
 
+namespace detail {
+
+/// Sees the cells of a block of samples, and in which lanes the system has failed.
+using SeeBlock = std::function<void(const Block* cells, const Block& failed)>;
+
+/// Returns the failures. A chunk has its own random stream, so it does not matter which thread
+/// takes it.
+inline std::uint64_t sample_states(const SlicedSystem& system,
+                                   const std::vector<Threshold>& thresholds,
+                                   const SamplingOptions& options, std::uint64_t chunk,
+                                   std::uint64_t samples, Block* cells, const SeeBlock& see = {}) {
+  std::uint64_t failures = 0;
+  dispatch(options.isa, [&](auto tag) {
+    using Lanes = typename decltype(tag)::Type;
+    SlicedRandom<Lanes> random(stream_seed(options.seed, chunk));
+    const bool coupled = options.coupled;
+    for (std::uint64_t left = samples; left != 0;) {
+      Block* cell = cells;
+      for (const Threshold threshold : thresholds) {
+        (coupled ? random.draw_coupled(threshold) : random.draw(threshold)).store(*cell++);
+      }
+      Block failed;
+      (~system.works<Lanes>(cells)).store(failed);
+      for (const std::uint64_t word : failed.words) {
+        const auto counted = static_cast<std::size_t>(std::min<std::uint64_t>(left, 64));
+        failures += count_ones(word & low_bits(counted));
+        left -= counted;
+      }
+      if (see) see(cells, failed);
+    }
+  });
+  return failures;
+}
+
+}  // namespace detail
+
 class MonteCarlo {
  public:
   static constexpr std::uint64_t kMaxSamples = 1'000'000'000'000'000;
@@ -56,10 +93,9 @@ class MonteCarlo {
   [[nodiscard]] Estimate estimate(const std::vector<Probability>& components,
                                   const SamplingOptions& options = {},
                                   const Stop& stop = {}) const {
-    detail::require_probabilities(components, system_.components());
+    const auto thresholds = detail::thresholds_of(system_.system().with_events(components));
     detail::require(options.samples >= 1 && options.samples <= kMaxSamples,
                     "samples must be between 1 and ", kMaxSamples, ", got ", options.samples);
-    const auto thresholds = detail::thresholds_of(components);
     const std::uint64_t chunks = (options.samples - 1) / chunk_samples_ + 1;
     const auto threads =
         static_cast<std::size_t>(std::min<std::uint64_t>(usable_threads(options.threads), chunks));
@@ -69,7 +105,9 @@ class MonteCarlo {
       std::vector<detail::Block> cells(system_.cells());
       try {
         for (std::uint64_t chunk = 0; (chunk = next_chunk++) < chunks;) {
-          failures += sample_chunk(thresholds, options, chunk, cells.data());
+          failures += detail::sample_states(
+              system_, thresholds, options, chunk,
+              std::min(chunk_samples_, options.samples - chunk * chunk_samples_), cells.data());
           if (worker == 0) stop.check();
         }
       } catch (...) {
@@ -82,33 +120,6 @@ class MonteCarlo {
 
  private:
   static constexpr std::size_t kChunkWork = 1 << 16;
-
-  // A chunk has its own random stream, so it does not matter which thread takes it.
-  std::uint64_t sample_chunk(const std::vector<detail::Threshold>& thresholds,
-                             const SamplingOptions& options, std::uint64_t chunk,
-                             detail::Block* cells) const {
-    std::uint64_t failures = 0;
-    detail::dispatch(options.isa, [&](auto tag) {
-      using Lanes = typename decltype(tag)::Type;
-      detail::SlicedRandom<Lanes> random(detail::stream_seed(options.seed, chunk));
-      const bool coupled = options.coupled;
-      std::uint64_t left = std::min(chunk_samples_, options.samples - chunk * chunk_samples_);
-      while (left != 0) {
-        detail::Block* cell = cells;
-        for (const detail::Threshold threshold : thresholds) {
-          (coupled ? random.draw_coupled(threshold) : random.draw(threshold)).store(*cell++);
-        }
-        detail::Block failed;
-        (~system_.works<Lanes>(cells)).store(failed);
-        for (const std::uint64_t word : failed.words) {
-          const auto counted = static_cast<std::size_t>(std::min<std::uint64_t>(left, 64));
-          failures += detail::count_ones(word & detail::low_bits(counted));
-          left -= counted;
-        }
-      }
-    });
-    return failures;
-  }
 
   detail::SlicedSystem system_;
   std::uint64_t chunk_samples_;

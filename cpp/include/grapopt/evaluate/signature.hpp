@@ -71,6 +71,8 @@ inline Signature survival_signature(const System& system, const std::vector<std:
                                     const SignatureOptions& options = {}, const Stop& stop = {}) {
   constexpr std::size_t kQuickTable = 24;
   const std::size_t count = system.components();
+  detail::require(system.causes().empty(),
+                  "causes: a survival signature needs components that fail independently");
   detail::require(type_of.size() == count, "types: expected one for each of the ", count,
                   " components, got ", type_of.size());
   for (const std::size_t type : type_of) detail::require(type != kNone, "types: one is missing");

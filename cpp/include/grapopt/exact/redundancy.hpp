@@ -54,7 +54,7 @@ inline bool settle_question(RedundancyProblem& problem, Question& question, cons
       [&](const std::vector<Probability>& chances, std::vector<double>& slopes) {
         return diagram.birnbaum_unchecked(chances.data(), slopes.data(), scratch).fails;
       },
-      static_cast<double>(8 * diagram.nodes() + 60 * diagram.components())};
+      static_cast<double>(8 * diagram.nodes() + 60 * diagram.variables())};
   const auto count = static_cast<double>(diagram.components());
   double depth = kFirstHiddenShare / count;
   double scale = scale_of(question, 1e-2);
@@ -77,7 +77,7 @@ inline bool settle_question(RedundancyProblem& problem, Question& question, cons
       return question.closed();
     }
     const Verdict verdict =
-        RedundancyProver(question, menus, problem.evaluator().system(), diagram, local).run();
+        RedundancyProver(question, menus, problem.system(), diagram, local).run();
     if (verdict == Verdict::unfinished) {
       question.tracker().note(
           "The search ended early: the prover's tables exceed the memory limit.");
@@ -135,7 +135,7 @@ inline double worth_a_part(const RedundancyProblem& problem) {
 /// Searches on common random numbers. The tracker confirms each design with fresh ones.
 inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Random& random) {
   constexpr std::size_t kFailures = 3000;
-  const System& system = problem.evaluator().system();
+  const System& system = problem.system();
   Question question(problem, tracker);
   const double finest = worth_a_part(problem);
   const SubsystemMenus menus(problem, question, std::min(finest, scale_of(question, 1e-5)) / 100);

@@ -55,6 +55,7 @@ class RedundancyProblem final : public Allocation {
   /// The chance of one running part of each option.
   [[nodiscard]] const std::vector<Probability>& parts() const { return parts_; }
   [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
+  [[nodiscard]] const System& system() const { return evaluator_.system(); }
 
   /// For the library's own algorithms. It numbers the subsystem's options from 0.
   [[nodiscard]] const detail::SubsystemModel& model(std::size_t i) const { return models_[i]; }
@@ -177,7 +178,8 @@ class RedundancyProblem final : public Allocation {
   /// The system goes down when a subsystem does while it is critical.
   std::optional<double> outage_frequency(const Point& point,
                                          const std::vector<double>& importance) {
-    if (importance.empty() || !repairable_) return std::nullopt;
+    // A cause has a probability, but no rate.
+    if (importance.empty() || !repairable_ || !system().causes().empty()) return std::nullopt;
     double sum = 0;
     for (std::size_t i = 0; i < models_.size(); ++i) {
       const std::optional<double> own = models_[i].outage_frequency(held(point, i));

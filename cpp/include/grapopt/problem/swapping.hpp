@@ -67,6 +67,8 @@ class SwappingProblem final : public Objective {
 
   SwappingProblem(System system, SwappingData data)
       : system_(std::move(system)), data_(std::move(data)), type_of_(system_.components(), kNone) {
+    detail::require(system_.causes().empty(),
+                    "causes: swapping needs components that fail independently");
     detail::require(!types().empty(), "there are no types");
     detail::require(data_.min_reliability > 0 && data_.min_reliability <= data_.max_reliability &&
                         data_.max_reliability < 1,

@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "grapopt/core/limits.hpp"
 #include "grapopt/core/stopping.hpp"
 #include "grapopt/evaluate/diagram.hpp"
+#include "grapopt/evaluate/diagram/beam.hpp"
 #include "grapopt/evaluate/diagram/state_table.hpp"
 
 namespace grapopt::detail {
@@ -18,18 +18,10 @@ namespace grapopt::detail {
 /// What a specification returns for a state that has reached no terminal.
 inline constexpr Ref kOpen = kFirstNode;
 
-inline void require_diagram_fits(std::size_t bytes, std::size_t memory_limit) {
-  // The second limit keeps every level within the range of a Ref.
-  if (bytes > memory_limit || bytes / 64 > (std::size_t{1} << 30)) {
-    throw LimitError(text("the decision diagram needs more than the memory limit of ",
-                          static_cast<double>(memory_limit) / (1 << 20), " MiB"));
-  }
-}
-
 /// A `Spec` has `kWords` (0 if only `words()` knows), `components()` in level order,
 /// `start(state)` and `advance(depth, works, state)`. The last two return a terminal or `kOpen`.
 template <class Spec>
-Graph build_levels(const Spec& spec, std::size_t memory_limit, const Stop& stop) {
+void sweep_levels(const Spec& spec, Beam& beam, const Stop& stop) {
   constexpr std::size_t kBatch = 32;
   StateTable<Spec::kWords> current(spec.words());
   StateTable<Spec::kWords> next(spec.words());
@@ -37,20 +29,16 @@ Graph build_levels(const Spec& spec, std::size_t memory_limit, const Stop& stop)
   std::array<Ref, 2 * kBatch> refs{};
   std::array<std::size_t, 2 * kBatch> homes{};
 
-  Graph graph;
-  graph.root = spec.start(children.data());
+  const Ref root = spec.start(children.data());
+  beam.start(root);
   current.reset(1);
-  if (graph.root == kOpen) current.insert(children.data());
-  std::size_t total = 0;
-  std::size_t widest = 0;
-  for (const std::size_t component : spec.components()) {
-    const std::size_t depth = graph.levels.size();
+  if (root == kOpen) current.insert(children.data());
+  std::vector<Node> nodes;
+  for (std::size_t depth = 0; depth < spec.components().size(); ++depth) {
     const std::size_t width = current.size();
-    total += width;
-    widest = std::max(widest, width);
-    require_diagram_fits(total * sizeof(Node) + 2 * next.bytes_for(2 * widest), memory_limit);
+    beam.admit(depth, width, next.bytes_for(1));
     next.reset(2 * width);
-    std::vector<Node> nodes;
+    nodes.clear();
     nodes.reserve(width);
     for (std::size_t first = 0; first < width; first += kBatch) {
       if (first % (256 * kBatch) == 0) stop.check();
@@ -70,10 +58,18 @@ Graph build_levels(const Spec& spec, std::size_t memory_limit, const Stop& stop)
       };
       for (std::size_t i = 0; i < count; i += 2) nodes.push_back({settle(i), settle(i + 1)});
     }
-    graph.levels.push_back({component, std::move(nodes)});
+    if (const auto* kept = beam.take(spec.components()[depth], nodes, next.size()))
+      next.keep(*kept);
     std::swap(current, next);
   }
-  return graph;
+}
+
+/// The whole diagram.
+template <class Spec>
+Graph build_levels(const Spec& spec, std::size_t memory_limit, const Stop& stop) {
+  Beam beam({memory_limit});
+  sweep_levels(spec, beam, stop);
+  return std::move(beam.graph);
 }
 
 }  // namespace grapopt::detail

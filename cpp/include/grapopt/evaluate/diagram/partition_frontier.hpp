@@ -1,4 +1,4 @@
-// The state of a sweep over an undirected network with a narrow frontier.
+// The state of a sweep over an undirected network.
 #pragma once
 
 #include <algorithm>
@@ -11,64 +11,112 @@
 
 namespace grapopt::detail {
 
-/// Which frontier nodes of an undirected network are connected, in one word. Each slot has a
-/// four-bit label: the lowest slot of its block, or a mark. So a state has one spelling, and every
-/// step is a few word operations.
+/// Which frontier nodes are connected. Each slot has a label of 4 or 8 `Bits`. The lowest slot of a
+/// block says whether the block holds a terminal, and the others name that slot. So a state has one
+/// spelling, and every step is a few operations on each word. With 4 bits there is one word.
+template <unsigned Bits>
 class PartitionFrontier {
  public:
-  static constexpr std::size_t kWords = 1;
-
-  /// The mark of a dead node takes the label of the fourteenth slot.
-  static bool fits(const FrontierPlan& plan, Fails fails) {
-    return !plan.directed() && plan.slots() <= (fails == Fails::links ? 14 : 13);
+  /// The label of a dead node takes that of the last slot but one.
+  static bool fits(const FrontierPlan& plan) {
+    return !plan.directed() && plan.slots() <= (plan.has_failing_nodes() ? kPlain : kMarked);
   }
 
-  explicit PartitionFrontier(std::size_t slots)
-      : ones_(0x1111111111111111 & low_bits(4 * slots)), dead_(slots <= 13 ? 13 : 16) {}
+  explicit PartitionFrontier(const FrontierPlan& plan)
+      : words_(plan.slots() / kFields + 1),
+        dead_(plan.has_failing_nodes() ? kPlain - 1 : kMarked + 1) {}
 
-  [[nodiscard]] static std::size_t words() { return kWords; }
-  void clear(std::uint64_t* state) const { *state = 0xfedcba9876543210 & (ones_ * 15); }
+  [[nodiscard]] std::size_t words() const { return Bits == 4 ? 1 : words_; }
+  void clear(std::uint64_t* state) const { std::fill_n(state, words(), kOnes * kPlain); }
 
   Ref follow(const std::vector<Step>& steps, std::uint64_t* state) const {
-    std::uint64_t labels = *state;
     for (const Step& step : steps) {
-      const std::uint64_t own = labels >> (4 * step.slot) & 15;
-      const std::uint64_t place = std::uint64_t{1} << (4 * step.slot);
+      const std::uint64_t own = label(state, step.slot);
       if (step.action == Action::join) {
-        const std::uint64_t other = labels >> (4 * step.other_slot) & 15;
-        const std::uint64_t low = std::min(own, other);
-        const std::uint64_t high = std::max(own, other);
-        if (low == kSource && high == kSink) return kWorks;
-        if (own == dead_ || other == dead_) continue;
-        labels ^= holders(labels, high >= kSource ? low : high) * (low ^ high);
+        if (join(state, step, own)) return kWorks;
       } else if (step.action == Action::leave) {
-        const std::uint64_t others = holders(labels, own) & ~place;
-        if (own >= kSource && others == 0) return kFails;
-        const std::uint64_t heir = lowest_one(others | std::uint64_t{1} << 60) / 4;
-        labels ^= others * (own == step.slot ? own ^ heir : 0) | place * (own ^ step.slot);
-      } else if (step.action == Action::fail) {
+        if (own >= kPlain && !bequeath(state, step.slot, own) && own == kMarked) return kFails;
+        set(state, step.slot, kPlain);
+      } else if (step.action == Action::fail || (step.action == Action::kill && own == kMarked)) {
         return kFails;
-      } else {
-        const std::uint64_t mark = step.action == Action::mark_source ? kSource : kSink;
-        labels ^= place * (own ^ (step.action == Action::kill ? dead_ : mark));
+      } else if (step.action != Action::select || marks(state) == (step.source_met ? 1U : 0U)) {
+        set(state, step.slot, step.action == Action::kill ? dead_ : kMarked);
       }
     }
-    *state = labels;
     return kOpen;
   }
 
  private:
-  static constexpr std::uint64_t kSource = 14;
-  static constexpr std::uint64_t kSink = 15;
+  static constexpr std::size_t kFields = 64 / Bits;
+  static constexpr std::uint64_t kMarked = (1U << Bits) - 1;
+  static constexpr std::uint64_t kPlain = kMarked - 1;
+  static constexpr std::uint64_t kOnes = ~std::uint64_t{0} / kMarked;
 
-  /// The lowest bit of every slot that has `label`.
-  [[nodiscard]] std::uint64_t holders(std::uint64_t labels, std::uint64_t label) const {
-    std::uint64_t differs = labels ^ (ones_ * label);
-    differs |= differs >> 2;
-    return ~(differs | differs >> 1) & ones_;
+  static std::size_t word_of(std::uint64_t slot) { return Bits == 4 ? 0 : slot / kFields; }
+  static std::uint64_t shift_of(std::uint64_t slot) {
+    return Bits * (Bits == 4 ? slot : slot % kFields);
   }
 
-  std::uint64_t ones_;
+  static std::uint64_t label(const std::uint64_t* state, std::uint64_t slot) {
+    return state[word_of(slot)] >> shift_of(slot) & kMarked;
+  }
+
+  static void set(std::uint64_t* state, std::uint64_t slot, std::uint64_t value) {
+    state[word_of(slot)] ^= (label(state, slot) ^ value) << shift_of(slot);
+  }
+
+  /// The lowest bit of every field that has `value`.
+  static std::uint64_t holders(std::uint64_t word, std::uint64_t value) {
+    std::uint64_t differs = word ^ (kOnes * value);
+    if (Bits == 8) differs |= differs >> 4;
+    differs |= differs >> 2;
+    return ~(differs | differs >> 1) & kOnes;
+  }
+
+  /// The members of the block of slot `from` name `to` instead.
+  void relabel(std::uint64_t* state, std::uint64_t from, std::uint64_t to) const {
+    for (std::size_t i = word_of(from); i < words(); ++i) {
+      state[i] ^= (from < std::min(dead_, kPlain) ? holders(state[i], from) : 0) * (from ^ to);
+    }
+  }
+
+  [[nodiscard]] std::size_t marks(const std::uint64_t* state) const {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < words(); ++i) count += count_ones(holders(state[i], kMarked));
+    return count;
+  }
+
+  /// Returns whether all terminals are now joined.
+  bool join(std::uint64_t* state, const Step& step, std::uint64_t own) const {
+    const std::uint64_t other = label(state, step.other_slot);
+    const std::uint64_t first = own >= kPlain ? step.slot : own;
+    const std::uint64_t second = other >= kPlain ? step.other_slot : other;
+    if (own == dead_ || other == dead_ || first == second) return false;
+    const std::uint64_t low = std::min(first, second);
+    const std::uint64_t high = std::max(first, second);
+    const std::uint64_t low_kind = label(state, low);
+    const std::uint64_t high_kind = label(state, high);
+    relabel(state, high, low);
+    set(state, high, low);
+    set(state, low, low_kind | high_kind);
+    return step.sinks_met && step.source_met && (low_kind & high_kind) == kMarked &&
+           marks(state) == 1;
+  }
+
+  /// Makes the next slot of a block its lowest. Returns false if there is none.
+  bool bequeath(std::uint64_t* state, std::uint64_t slot, std::uint64_t kind) const {
+    for (std::size_t i = word_of(slot); i < words() && slot < std::min(dead_, kPlain); ++i) {
+      const std::uint64_t members = holders(state[i], slot);
+      if (members == 0) continue;
+      const std::uint64_t heir = i * kFields + lowest_one(members) / Bits;
+      relabel(state, slot, heir);
+      set(state, heir, kind);
+      return true;
+    }
+    return false;
+  }
+
+  std::size_t words_;
   std::uint64_t dead_;
 };
 

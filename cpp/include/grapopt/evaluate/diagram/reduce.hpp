@@ -52,11 +52,6 @@ inline void reduce(Graph& graph, const Stop& stop = {}) {
   graph.root = below[graph.root];
 }
 
-/// The children of `ref`, which points into `level`. A terminal is its own child.
-inline Node children(const Level& level, Ref ref) {
-  return ref < kFirstNode ? Node{ref, ref} : level.nodes[ref - kFirstNode];
-}
-
 /// Exchanges the components of levels `depth` and `depth + 1`. A reduced graph stays reduced.
 inline void swap_levels(Graph& graph, std::size_t depth, UniqueNodes& unique) {
   Level& upper = graph.levels[depth];

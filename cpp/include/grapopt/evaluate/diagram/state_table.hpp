@@ -67,6 +67,15 @@ class StateTable {
 
   Ref insert(const std::uint64_t* state) { return insert(state, home(state)); }
 
+  /// Keeps the states of these rising indices, for reading only.
+  void keep(const std::vector<Ref>& indices) {
+    size_ = 0;
+    for (const std::size_t index : indices) {
+      for (std::size_t i = 0; i < words(); ++i) states_[size_ * words() + i] = state(index)[i];
+      ++size_;
+    }
+  }
+
  private:
   static constexpr Ref kEmpty = 0;
 

@@ -26,6 +26,8 @@ using Module = std::variant<Gate, Tree, Mesh>;
 struct Modules {
   std::size_t variables = 0;
   std::vector<Module> list;
+  /// If there are any, these parts are asked for in place of the system, and may share modules.
+  std::vector<std::size_t> outputs = {};
 
   std::size_t add(Module module) {
     list.push_back(std::move(module));

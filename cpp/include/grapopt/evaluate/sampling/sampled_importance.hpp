@@ -19,6 +19,7 @@ class SampledImportance {
   SampledImportance(System system, std::uint64_t seed) : system_(std::move(system)), seed_(seed) {}
 
   /// Samples until it has seen `failures`, or `max_samples` in all. Returns the unreliability.
+  /// It takes and fills a figure for every variable.
   double estimate(const std::vector<Probability>& components, std::size_t failures,
                   double max_samples, std::vector<double>& importance, const Stop& stop) const {
     const auto thresholds = thresholds_of(components);
@@ -59,7 +60,7 @@ class SampledImportance {
     for (std::size_t word = 0; word < kBlockWords; ++word) {
       for (auto lanes = failed.words[word]; lanes != 0 && first < kBlockBits; lanes &= lanes - 1) {
         const std::size_t lane = lowest_one(lanes);
-        for (std::size_t i = 0; i < system_.components(); ++i) {
+        for (std::size_t i = 0; i < system_.system().variables(); ++i) {
           packed[i].words[first / 64] |= (cells[i].words[word] >> lane & 1) << (first % 64);
         }
         ++first;

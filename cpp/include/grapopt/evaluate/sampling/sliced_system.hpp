@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "grapopt/core/simd.hpp"
+#include "grapopt/system/sections.hpp"
 #include "grapopt/system/system.hpp"
-#include "grapopt/system/terminals.hpp"
 
 namespace grapopt::detail {
 
@@ -18,10 +18,9 @@ class SlicedSystem {
  public:
   explicit SlicedSystem(System system) : system_(std::move(system)) {
     if (const Network* network = system_.network()) {
-      const Terminals terminals(*network);
-      sources_ = terminals.sources();
-      sinks_ = terminals.sinks();
-      order_links(*network, terminals);
+      sources_ = network->all_sources();
+      sinks_ = network->all_sinks();
+      order_links(*network);
       cells_ = network->components() + network->nodes +
                (network->fails == Fails::links ? 0 : network->links.size());
       work_ = cells_ + network->links.size();
@@ -34,21 +33,33 @@ class SlicedSystem {
       cells_ = components() + system_.blocks()->gates().size() + counters + 1;
       work_ += cells_;
     }
+    if (system_.causes().empty()) return;
+    struck_ = system_.variables();
+    cells_ += struck_;
+    work_ += struck_ + system_.threats().size();
   }
 
   [[nodiscard]] std::size_t components() const { return system_.components(); }
 
-  /// Blocks that `works` needs: the components' states first, then room for its own use.
+  [[nodiscard]] const System& system() const { return system_; }
+
+  /// Blocks that `works` needs: the variables' states first, then room for its own use.
   [[nodiscard]] std::size_t cells() const { return cells_; }
 
   /// Roughly the block operations in one call of `works`.
   [[nodiscard]] std::size_t work() const { return work_; }
 
-  /// In which lanes the system works. Leaves the components' states as they are.
+  /// In which lanes the system works. Leaves the variables' states as they are.
   template <class Lanes>
   Lanes works(Block* cells) const {
+    if (struck_ != 0) cells = strike<Lanes>(cells);
     if (const Network* network = system_.network()) return connected<Lanes>(*network, cells);
     return top_gate<Lanes>(*system_.blocks(), cells);
+  }
+
+  /// After `works` on a network: in which lanes one of its sinks is supplied.
+  [[nodiscard]] const Block& supply(const Block* cells, std::size_t sink) const {
+    return cells[struck_ + components() + sinks_[sink]];
   }
 
  private:
@@ -62,10 +73,23 @@ class SlicedSystem {
     return std::min(gate.needed, gate.inputs.size() - gate.needed + 1);
   }
 
+  /// Writes the components' states after the causes, behind those of the variables.
+  template <class Lanes>
+  Block* strike(Block* cells) const {
+    Block* states = cells + struck_;
+    std::copy_n(cells, components(), states);
+    for (const Threat& threat : system_.threats()) {
+      Lanes spared = Lanes::load(cells[threat.cause]);
+      if (threat.hit != kNone) spared |= Lanes::load(cells[threat.hit]);
+      (Lanes::load(states[threat.component]) & spared).store(states[threat.component]);
+    }
+    return states;
+  }
+
   // Outward from the sources, one sweep settles nearly every lane.
-  void order_links(const Network& network, const Terminals& terminals) {
+  void order_links(const Network& network) {
     const Adjacency arcs = adjacency(network, Travel::forward);
-    std::vector<bool> pending = terminals.useful_links(network);
+    std::vector<bool> pending = useful_links(network);
     for (const std::size_t node : Layers(arcs, sources_).order) {
       for (const Arc& arc : arcs[node]) {
         if (!pending[arc.link]) continue;
@@ -153,6 +177,7 @@ class SlicedSystem {
   std::vector<std::size_t> sources_;
   std::vector<std::size_t> sinks_;
   std::vector<Wire> wires_;
+  std::size_t struck_ = 0;  ///< The cell at which the components' states after the causes begin.
   std::size_t cells_ = 0;
   std::size_t work_ = 0;
 };

@@ -123,6 +123,8 @@ class SwappedSpec {
 inline Diagram with_swaps(const Diagram& diagram, const Swaps& swaps,
                           std::size_t memory_limit = kDefaultMemoryLimit, const Stop& stop = {}) {
   detail::require_swaps(swaps, diagram.components());
+  detail::require(diagram.events().empty(),
+                  "causes: swaps need components that fail independently");
   return Diagram(
       detail::build_levels(detail::SwappedSpec(diagram.graph(), swaps), memory_limit, stop));
 }

@@ -22,13 +22,13 @@ inline std::optional<Graph> reversed(Graph graph, std::size_t max_nodes, const S
   return graph;
 }
 
-/// The useful links outward from a terminal. Each node finished closes a cut, and the next is one
+/// The links outward from a terminal. Each node finished closes a cut, and the next is one
 /// that leaves few links in it: small cuts, decided early, are what tightens the prover's bound.
-inline std::vector<std::size_t> cut_closing_order(const Network& network, std::size_t terminal,
+inline std::vector<std::size_t> cut_closing_order(const Mesh& network, std::size_t terminal,
                                                   double noise, Random& random) {
   const Adjacency arcs = adjacency(network, Travel::either);
   const std::vector<std::size_t> depth = Layers(arcs, {terminal}).depth;
-  std::vector<bool> pending = Terminals(network).useful_links(network);
+  std::vector<bool> pending(network.links.size(), true);
   std::vector<bool> met(network.nodes);
   std::vector<std::size_t> frontier{terminal};
   std::vector<std::size_t> links;
@@ -78,16 +78,19 @@ inline std::vector<Graph> search_orders(const System& system, const Graph& compi
   std::vector<Graph> graphs{compiled};
   const std::size_t max_nodes = 4 * compiled.nodes() + 1000;
   if (const Network* network = system.network()) {
-    std::vector<LinkOrder> orders = LinkOrderSearch(*network).best(wanted / 3 + 1, stop);
-    const std::vector<std::size_t> terminals = Terminals(*network).all();
+    const Mesh mesh = trimmed(contracted(mesh_of(*network, system.threats())));
+    std::vector<LinkOrder> orders = LinkOrderSearch(mesh).best(wanted / 3 + 1, stop);
+    std::vector<std::size_t> terminals = mesh.sinks;
+    terminals.insert(terminals.begin(), mesh.source);
     Random random(1);
     for (std::size_t i = 0; orders.size() < wanted && network->nodes < kMaxNetworkNodes; ++i) {
       const std::size_t terminal = terminals[i % terminals.size()];
-      orders.push_back({cut_closing_order(*network, terminal, static_cast<double>(i), random), 0});
+      orders.push_back({cut_closing_order(mesh, terminal, static_cast<double>(i), random), 0});
     }
     for (const LinkOrder& order : orders) {
       try {
-        Graph graph = sweep_network(*network, order.links, 64 * max_nodes, stop);
+        Graph graph = sweep_mesh(mesh, order.links, {64 * max_nodes}, stop).graph;
+        complete(graph, system.variables());
         reduce(graph, stop);
         graphs.push_back(std::move(graph));
       } catch (const LimitError&) {
@@ -110,16 +113,16 @@ inline std::vector<Graph> search_orders(const System& system, const Graph& compi
 /// with its members in parallel, are at least as reliable as the network. Empty if a sink is out of
 /// reach.
 inline std::optional<Blocks> layered_cuts(const Network& network) {
-  const Terminals terminals(network);
+  const std::vector<std::size_t> sinks = network.all_sinks();
   const std::vector<std::size_t> depth =
-      Layers(adjacency(network, Travel::forward), terminals.sources()).depth;
+      Layers(adjacency(network, Travel::forward), network.all_sources()).depth;
   const std::size_t farthest =
-      *std::max_element(terminals.sinks().begin(), terminals.sinks().end(),
+      *std::max_element(sinks.begin(), sinks.end(),
                         [&](std::size_t a, std::size_t b) { return depth[a] < depth[b]; });
   const std::size_t distance = depth[farthest];
   if (distance == kNone) return std::nullopt;
   std::vector<std::vector<std::size_t>> cuts(2 * distance + 1);
-  const std::vector<bool> useful = terminals.useful_links(network);
+  const std::vector<bool> useful = useful_links(network);
   for (std::size_t i = 0; i < network.links.size() && network.fails != Fails::nodes; ++i) {
     const Link& link = network.links[i];
     const std::size_t near = std::min(depth[link.from], depth[link.to]);

@@ -32,6 +32,10 @@ class SubsystemMenus {
       for (std::size_t k = 0; k < menu.size(); ++k) saturated = saturated || menu[k].saturated();
       memory -= std::min(memory, menu.size() * (sizeof(Mix) + menu.resources() * sizeof(double)));
     }
+    const std::vector<double> nothing(spare.size());
+    for (const Probability event : problem.system().events()) {
+      menus.emplace_back(spare.size()).add({event, event}, nothing.data());
+    }
   }
 
   [[nodiscard]] bool any_empty() const {
@@ -48,7 +52,7 @@ class SubsystemMenus {
     return point;
   }
 
-  std::vector<Menu> menus;  ///< By component.
+  std::vector<Menu> menus;  ///< By variable; an event's has one mix.
   Traceback traceback;
   bool saturated = false;  ///< Some mix stands in for larger ones.
   bool complete = true;    ///< False if there were too many mixes to keep, so nothing is provable.

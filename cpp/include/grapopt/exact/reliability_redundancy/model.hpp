@@ -45,7 +45,7 @@ class Model {
         diagram(*solved.evaluator().diagram()),
         size(solved.size()),
         states_(data.fixed),
-        importance_(diagram.components()) {
+        importance_(diagram.variables()) {
     states_.resize(diagram.components());
     for (const auto& row : data.subsystems) {
       curves_.emplace_back(row.unit, data.min_reliability, data.max_reliability);
@@ -94,7 +94,7 @@ class Model {
   /// One pass over the diagram counts as an evaluation.
   void count_pass() {
     tracker.count(1);
-    charge(work::kPassPerNode, diagram.nodes() + work::kNodesPerLevel * diagram.components());
+    charge(work::kPassPerNode, diagram.nodes() + work::kNodesPerLevel * diagram.variables());
   }
 
   /// In multiplications, not seconds, so that a seed fixes the result.

@@ -23,7 +23,7 @@ class Underestimator {
   explicit Underestimator(Model& model)
       : model_(model),
         graph_(model.diagram.graph()),
-        edges_(model.diagram.components()),
+        edges_(model.diagram.variables()),
         flows_(edges_.size()),
         in_series_(model.size),
         chords_(model.size),
@@ -177,12 +177,13 @@ class Underestimator {
     return chords_[i].down_slope * flow.down + chords_[i].up_slope * flow.up;
   }
 
-  /// Among perfect components, only one whose failure alone is fatal has any importance.
+  /// Among perfect variables, only one whose failure alone is fatal has any importance.
   void set_series_apart() {
     const std::vector<Probability> perfect(edges_.size(), Probability::of_working(1));
-    const std::vector<double> importance = model_.diagram.birnbaum(perfect);
+    const std::vector<double> importance = Diagram(graph_).birnbaum(perfect);
     std::vector<Probability> fixed = model_.data.fixed;
-    fixed.resize(perfect.size());
+    fixed.resize(model_.diagram.components());
+    fixed.insert(fixed.end(), model_.diagram.events().begin(), model_.diagram.events().end());
     for (std::size_t i = 0; i < model_.size; ++i) {
       in_series_[i] = importance[component(i)] > 0.5;
       fixed[component(i)] = perfect[0];
