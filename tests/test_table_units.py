@@ -175,6 +175,7 @@ def test_units_reach_every_output(tmp_path):
     files = [(tmp_path / name).read_text("utf-8") for name in ("r.csv", "r.html")]
     for text in (result.summary(), result._repr_html_(), *files, *map(json.dumps, sheets)):
         assert "power (kW)" in text
+    assert "Minimise cost (" in files[1]
     front = grapopt.tradeoff(problem, resource="power")
     assert grapopt.plot.tradeoff(front).get_xlabel() == "power (kW)"
 

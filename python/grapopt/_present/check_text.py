@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from grapopt._common.escape import printable
-from grapopt._common.units import HOURS_A_YEAR, with_unit
-from grapopt._present.summary import amount, headed, number, probability, table
+from grapopt._common.units import HOURS_A_YEAR
+from grapopt._present.summary import goal_lines, headed, number, probability, table
 
 Facts = Mapping[str, Any]
 
@@ -140,18 +140,7 @@ def _network(network: Facts, full: bool) -> list[str]:
 def _goal(facts: Facts) -> list[str]:
     if not (goal := facts["goal"]):
         return []
-    measure, units = facts["measure"], facts["units"]
-    resource = goal.get("minimize")
-    words = f"Minimise {with_unit(resource, units.get(resource))}" if resource else ""
-    words = words or f"Maximise {measure}"
-    if goal.get("failure_cost"):
-        words += f" plus {amount(goal['failure_cost'], units.get(resource))} times the un{measure}"
-    if "unreliability" in goal:
-        words += f", with un{measure} at most {number(goal['unreliability'])}"
-    elif (target := goal.get("reliability", goal.get("availability"))) is not None:
-        words += f", with {measure} at least {target}"
-    limits = [f"{name} at most {amount(n, units.get(name))}" for name, n in facts["limits"].items()]
-    lines = [f"{words}.", f"Limits: {', '.join(limits)}." if limits else "No resource is limited."]
+    lines = goal_lines(goal, facts["limits"], facts["measure"], facts["units"])
     if bounds := facts["bounds"]:
         choice = "A part's reliability is chosen from {} to {}".format(*bounds["reliability"])
         if "count" in bounds:

@@ -105,18 +105,21 @@ def remarks(result: Result) -> list[str]:
     return [*filter(None, [_STOPS.get(result.stopped)]), *result.notes]
 
 
-def goal_text(result: Result) -> str:
-    """The goal and the limits as a sentence."""
-    goal = result.goal
-    words = f"Minimise {goal['minimize']}" if "minimize" in goal else f"Maximise {result.measure}"
+def goal_lines(
+    goal: Mapping[str, Any], limits: Mapping[str, float], measure: str, units: Mapping[str, str]
+) -> list[str]:
+    """A sentence for the goal, and one for the limits."""
+    resource = goal.get("minimize")
+    unit = units.get(resource or "")
+    words = f"Minimise {with_unit(resource, unit)}" if resource else f"Maximise {measure}"
     if goal.get("failure_cost"):
-        words += f" plus {number(goal['failure_cost'])} times the un{result.measure}"
+        words += f" plus {amount(goal['failure_cost'], unit)} times the un{measure}"
     if "unreliability" in goal:
-        words += f" with un{result.measure} at most {number(goal['unreliability'])}"
+        words += f", with un{measure} at most {number(goal['unreliability'])}"
     elif (target := goal.get("reliability", goal.get("availability"))) is not None:
-        words += f" with {result.measure} at least {target}"
-    limits = [f"{name} {amount(n, result.units.get(name))}" for name, n in result.limits.items()]
-    return words + (f". Limits: {', '.join(limits)}." if limits else ".")
+        words += f", with {measure} at least {target}"
+    most = [f"{name} at most {amount(n, units.get(name))}" for name, n in limits.items()]
+    return [f"{words}.", f"Limits: {', '.join(most)}." if most else "No resource is limited."]
 
 
 def totals(record: Result | Evaluation) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import time
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -52,25 +53,20 @@ def solve(
     within the time limit.
     """
     start = time.perf_counter()
+    shared = {"seed": seed, "threads": threads, "memory_limit": memory_limit}
+    limits = {**shared, "time_limit": time_limit, "max_evaluations": max_evaluations}
     result = search(
         problem,
         method,
-        seed=seed,
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
         evaluator=evaluator,
         samples=samples,
-        threads=threads,
-        memory_limit=memory_limit,
         callback=callback,
         progress=progress,
+        **limits,
     )
     if result.status != "infeasible" or result.stopped in ("callback", "interrupted"):
         return result
     from grapopt._run.blame import with_blame
-
-    if time_limit is None and isinstance(as_method(method), Auto):
-        time_limit = AUTO_SECONDS
 
     def should_stop() -> bool:
         moment = Progress(result.evaluations, time.perf_counter() - start, None, None)
@@ -80,8 +76,8 @@ def solve(
         result,
         problem,
         EvaluatorChoice(evaluator, samples),
-        partial(run_options, seed=seed, threads=threads, memory_limit=memory_limit),
-        run_options(time_limit=time_limit).time_limit - (time.perf_counter() - start),
+        partial(run_options, **shared),
+        _options(as_method(method), limits).time_limit - (time.perf_counter() - start),
         should_stop,
     )
     return dataclasses.replace(result, seconds=time.perf_counter() - start)
@@ -91,29 +87,17 @@ def search(
     problem: Problem,
     method: str | Method = "auto",
     *,
-    seed: int = 0,
-    time_limit: float | None = None,
-    max_evaluations: int | None = None,
-    evaluator: str = "auto",
-    samples: int = 10_000,
-    threads: int | None = None,
-    memory_limit: int | None = None,
+    evaluator: str = EvaluatorChoice.name,
+    samples: int = EvaluatorChoice.samples,
     callback: Callback | None = None,
-    progress: bool | None = None,
+    progress: bool | None = False,
+    **limits: object,
 ) -> Result:
-    """`solve` without the note on what is to blame, for callers that drop the notes."""
+    """`solve` without the note on what is to blame. `limits` are those of `run_options`."""
     start = time.perf_counter()
     problem, chosen = as_problem(problem), as_method(method)
     chosen._check_problem(problem)
-    if time_limit is None and isinstance(chosen, Auto):
-        time_limit = AUTO_SECONDS
-    options = run_options(
-        seed=seed,
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        threads=threads,
-        memory_limit=memory_limit,
-    )
+    options = _options(chosen, limits)
     objective = problem._objective(EvaluatorChoice(evaluator, samples))
     label = chosen._label()
     logger.info("%s: solving %r with seed %d", label, problem, options.seed)
@@ -143,6 +127,13 @@ def search(
         logger.warning("%s", note)
     logger.info("%s: %s, value %s, in %.3g s", label, result.status, result.value, result.seconds)
     return result
+
+
+def _options(method: Method, limits: Mapping[str, object]) -> _core.RunOptions:
+    options = run_options(**limits)
+    if limits.get("time_limit") is None and isinstance(method, Auto):
+        options.time_limit = AUTO_SECONDS
+    return options
 
 
 def as_problem(problem: object) -> Problem:

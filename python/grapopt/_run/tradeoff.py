@@ -60,7 +60,6 @@ def tradeoff(
             time_limit=time_limit and time_limit / 4,
             threads=threads,
             memory_limit=memory_limit,
-            progress=False,
         )
         centre = best.unreliability or centre
         time_limit = time_limit and max(time_limit - best.seconds, time_limit / 2)

@@ -43,6 +43,7 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
         subsystems if is_wide else "",
     ]
     style = files("grapopt._present.report").joinpath("page.css").read_text("utf-8")
+    goal = " ".join(summary.goal_lines(result.goal, result.limits, result.measure, result.units))
     run = f"{summary.run_text(result)}. Written by grapopt {__version__}."
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -54,7 +55,7 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
 <style>{style}</style>
 </head>
 <body>
-<header><h1>{text(title)}</h1>{paragraphs([summary.goal_text(result)])}</header>
+<header><h1>{text(title)}</h1>{paragraphs([goal])}</header>
 <main>{"".join(sections)}</main>
 <footer>{text(run)}</footer>
 </body>

@@ -52,7 +52,6 @@ def perform(task: Task, cancelled: threading.Event | None = None) -> Outcome:
             task.method,
             seed=task.key.seed,
             threads=1,
-            progress=False,
             callback=None if cancelled is None else lambda _: cancelled.is_set(),
             **task.settings,
         )
