@@ -135,6 +135,7 @@ def test_a_limit_makes_any_column_a_resource(load):
         ("Start (s)", [30], ["start_(s)"], "only totalled"),
         ("Start", [2020], ["start"], "only totalled"),
         ("Installed", [2019], [], "'Installed' is not used"),
+        ("Installed", [2019, 0], [], "'Installed' is not used"),
         ("Installed", ["Jan 2019"], [], "'Installed' is not used"),
         ("Max", ["16 bar"], [], "'Max' is neither"),
         ("Power supply MTBF", [1], [], "changes the model"),

@@ -131,8 +131,6 @@ def outage_details(unavailability: float, frequency: float | None) -> dict[str, 
 def _doubts(sheet: Datasheet, mission: Mission) -> Iterator[str]:
     if sheet.lack(mission):
         return
-    if 1900 <= sheet.installed <= 2100:
-        yield "installed is read as a number of parts already owned, though it looks like a year"
     if sheet.chance is not None:
         key, value = sheet.chance
         if sheet.life_decides(mission):

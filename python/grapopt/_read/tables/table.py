@@ -48,7 +48,7 @@ _NEAR_ONE = ("reliability", "availability", "start", "switch")
 # Those who put these signs first write a decimal point.
 _POINT_CURRENCIES = ("$", "US$", "£", "¥", "₹")
 _PLAIN_NUMBERS = ("start", "installed", "needed", "min", "max", "beta", "switch", "crews")
-_YEAR = re.compile(r"(?:19|20)\d\d(?:\.0)?")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 _MAX_EXACT_INTEGER = 2**53
 _FIGURE = re.compile(r"^(?!\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})\D*\d")
 _COUNT_OR_CHANCE = re.compile(
@@ -68,6 +68,12 @@ _WORDS_OF = {
 def are_remarks(column: str, texts: Iterable[str]) -> bool:
     """Whether none of a column's values can be meant for the model."""
     return not any(map(_WORDS_OF.get(column, _FIGURE).search, texts))
+
+
+def _are_years(texts: Iterable[str]) -> bool:
+    """A part that has no year may have a 0."""
+    given = {text.removesuffix(".0") for text in texts} - {"0"}
+    return bool(given) and all(map(_YEAR.fullmatch, given))
 
 
 @dataclass(frozen=True)
@@ -145,7 +151,7 @@ class Table:
             if (
                 (not self._style.is_inline and are_remarks(column, texts))
                 or (column in _PLAIN_NUMBERS and unit and not SHARE.factor(unit))
-                or (column in ("start", "installed") and all(map(_YEAR.fullmatch, texts)))
+                or (column in ("start", "installed") and _are_years(texts))
             ):
                 self.set_aside(column)
 
