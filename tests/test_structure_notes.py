@@ -137,6 +137,21 @@ def test_among_many_towns_and_dead_ends_only_a_plain_slip_is_noted():
     assert "'Nanjnig'" in Network([*links, ("out", "Nanjnig")], "in", "out")._notes[0]
 
 
+@pytest.mark.parametrize(
+    ("names", "is_noted"),
+    [
+        ({31: "Siirt", 868: "Sirt"}, False),
+        ({31: "George Town", 868: "Georgetown"}, False),
+        ({31: "George Town", 62: "Georgetown"}, True),
+        ({31: "George Town", 29: "Georgetown"}, True),
+        ({31: "Sirt", 868: "SIRT"}, True),
+    ],
+)
+def test_far_junctions_of_a_large_network_may_have_like_names(names, is_noted):
+    links = [(names.get(tail, tail), names.get(head, head)) for tail, head in grid_links(30)]
+    assert bool(Network(links, 0, 899)._notes) == is_noted
+
+
 def test_many_dead_ends_are_one_short_note():
     spurs = [(node, f"house {node}") for node in range(900)]
     (note,) = Network(grid_links(30) + spurs, 0, 899)._notes
@@ -166,6 +181,7 @@ def test_other_parts_that_cannot_matter():
         ("parallel(series(a, b), series(b, a))", "the group with"),
         ("parallel(series(Pump, a), series(pump, b))", "differ only in case"),
         ("parallel(series(valve, a), series(valve, b), series(vlave, c))", "'vlave' and 'valve'"),
+        ("series(a, parallel(b; c))", "'b; c' is read as one component"),
         ("series(a, parallel(a, spare))", "'spare' cannot affect"),
     ],
 )

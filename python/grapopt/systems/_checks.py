@@ -10,12 +10,15 @@ from grapopt._common.values import shown
 from grapopt.errors import LimitError
 from grapopt.systems._block_syntax import Block
 from grapopt.systems._lookalikes import SLIP, lookalikes
-from grapopt.systems._routes import Arc, usable_links
+from grapopt.systems._routes import Arc, hops, usable_links
 
 _MOST_NAMED = 3
 # Up to here every sum of powers of one half is exact, so an importance of 0 is no rounding.
 _EXACT_COMPONENTS = 52
 _MOST_SETS = 20_000
+_MANY_NODES = 500
+_FEW_PAIRS = 8
+_NEARBY = 5
 
 
 def network_notes(
@@ -71,7 +74,15 @@ def _misnamed_nodes(
         """Whoever links two nodes knows that they are two."""
         return joined.isdisjoint([(index[name], index[meant]), (index[meant], index[name])])
 
+    def are_two_places(name: str, meant: str, difference: str) -> bool:
+        """Siirt and Sirt: both are junctions, and the halves of one would lie close together."""
+        ends = index[name], index[meant]
+        is_settled = difference != "case" and min(uses[end] for end in ends) >= 3
+        return is_settled and (hops(len(nodes), links, *ends) or 0) > _NEARBY
+
     found = lookalikes({name: uses[at] for name, at in index.items()}, strays, may_be)
+    if len(nodes) > _MANY_NODES and len(found) <= _FEW_PAIRS:
+        found = [each for each in found if not are_two_places(*each)]
     notes = []
     for name, meant, difference in found[:_MOST_NAMED]:
         places = (describe(at)[0] for at, link in enumerate(links) if index[name] in link[:2])
@@ -102,6 +113,10 @@ def block_notes(
     ]
     repeats = [f"{where}: {repeat}" for repeat in _repeats(blocks)]
     notes = _counted(notes, len(found)) + _counted(repeats[:_MOST_NAMED], len(repeats))
+    if where == "system.blocks" and (joined := [name for name in components if ";" in name]):
+        notes.append(
+            f"{where}: {shown(joined[0])} is read as one component; separate several with commas."
+        )
     size = sum(len(block.parts) for block in blocks)
     # In a tree that names each component once, every one matters.
     if size >= len(blocks) + len(components) and (idle := _idle(native, len(components), size)):

@@ -1,6 +1,6 @@
 """Which links of a network can lie on a path from its source to its sink."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Arc = tuple[int, int, bool]
 """A link's tail and head, and whether it is one-way."""
@@ -21,13 +21,27 @@ def usable_links(nodes: int, links: Sequence[Arc], source: int, sink: int) -> li
             for tail, head, one_way in [links[at]]
             if (ahead[tail] and behind[head]) or (not one_way and ahead[head] and behind[tail])
         ]
+    inside = _between(_neighbours(nodes, (links[at] for at in kept)), source, sink)
+    return [at for at in kept if inside[links[at][0]] and inside[links[at][1]]]
+
+
+def hops(nodes: int, links: Sequence[Arc], start: int, end: int) -> int | None:
+    """The fewest links between two nodes, whichever way they point; None if none join them."""
+    neighbours = _neighbours(nodes, links)
+    seen, front, count = {start}, {start}, 0
+    while front and end not in front:
+        front = {other for node in front for other in neighbours[node]} - seen
+        seen |= front
+        count += 1
+    return count if front else None
+
+
+def _neighbours(nodes: int, links: Iterable[Arc]) -> list[list[int]]:
     neighbours: list[list[int]] = [[] for _ in range(nodes)]
-    for at in kept:
-        tail, head, _ = links[at]
+    for tail, head, _ in links:
         neighbours[tail].append(head)
         neighbours[head].append(tail)
-    inside = _between(neighbours, source, sink)
-    return [at for at in kept if inside[links[at][0]] and inside[links[at][1]]]
+    return neighbours
 
 
 def _reached(nodes: int, links: Sequence[Arc], start: int, end: int) -> list[bool]:
