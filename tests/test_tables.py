@@ -261,3 +261,14 @@ def test_lone_values():
 def test_lone_values_refused(value):
     with pytest.raises(InputError, match=r"^limits\.cost: "):
         parse_number(value, "limits.cost")
+
+
+def test_a_second_load_does_not_work_the_headings_out_again(monkeypatch):
+    def load():
+        rows = [{"name": "a", "Cost (USD)": 1, "mass": 2}]
+        return read_table(rows, "parts", ["name", "cost"], ["weight"], open_columns=True)
+
+    load()
+    for name in ("readings", "_resembles"):
+        monkeypatch.setattr(f"grapopt._read.tables.headers.{name}", None)
+    assert load().unit("cost") == "USD"

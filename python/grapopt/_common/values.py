@@ -97,6 +97,8 @@ def reading_for(text: str, numeral: Numeral, mark: str | None) -> float:
 def to_number(value: object, resolve: Resolver, minimum: float | None, positive: bool) -> float:
     if type(value) is str and PLAIN.fullmatch(value):  # Most cells, so spare them a call.
         number = float(value.replace(",", "."))
+    elif (type(value) is int or type(value) is float) and 0 < value < 1e300:
+        number = float(value)
     else:
         number = _finite(value, resolve, "a number")
     if positive and number <= 0:

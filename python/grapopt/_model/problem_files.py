@@ -1,5 +1,6 @@
 """Problems and systems from their files: `grapopt.load` and `grapopt.from_dict`."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -93,6 +94,7 @@ def _check_call(
     check_keys(keys, where, [*parameters, *more], required)
 
 
+@functools.cache
 def _parameters(constructor: Callable[..., object]) -> dict[str, inspect.Parameter]:
     parameters = inspect.signature(constructor).parameters.items()
     return {name: each for name, each in parameters if each.kind is not each.VAR_KEYWORD}

@@ -183,7 +183,7 @@ def _in_unit(value: object, column: str, unit: str, where: str) -> object:
 
 
 @functools.lru_cache(maxsize=256)
-def _columns(names: tuple[str, ...], of_link: bool) -> list[tuple[str, str]]:
+def _columns(names: tuple[str, ...], of_link: bool) -> Sequence[tuple[str, str]]:
     return (LINK_ATTRIBUTES if of_link else _NODE_ATTRIBUTES).columns(names)
 
 

@@ -1,5 +1,6 @@
 """A table from whatever a user passes as one: inline rows, a DataFrame or the name of a file."""
 
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias, Union
@@ -36,8 +37,18 @@ def read_table(
     inline rows may have further keys that hold a non-negative number in every row. The other
     arguments are those of `Schema`.
     """
-    schema = Schema(required, optional, aliases or {}, lenient, group, figures)
+    columns = map(tuple, (required, optional, lenient, figures))
+    schema = _schema(*columns, group=group, aliases=tuple((aliases or {}).items()))
     return _read_source(source, name, schema, open_columns=open_columns)
+
+
+@functools.lru_cache(maxsize=64)
+def _schema(
+    *columns: tuple[str, ...], group: str | None, aliases: tuple[tuple[str, str], ...]
+) -> Schema:
+    """Shared, so that what it has worked out about headings serves the next table too."""
+    required, optional, lenient, figures = columns
+    return Schema(required, optional, dict(aliases), lenient, group, figures)
 
 
 def _read_source(source: object, name: str, schema: Schema, *, open_columns: bool = False) -> Table:

@@ -71,7 +71,7 @@ class AllocationProblem(Problem):
             aliases={
                 alias: key
                 for alias, key in aliases.items()
-                if not taken & {column_key(alias), column_key(key)}
+                if column_key(alias) not in taken and column_key(key) not in taken
             },
             lenient=(lenient := [key for key in lenient if column_key(key) not in taken]),
             group="subsystem",
@@ -120,7 +120,8 @@ class AllocationProblem(Problem):
         amounts = tuple(map(row.amount, headings))
         option = row.name("option")
         properties, overruled = self._properties(row)
-        notes += [(row.where, overruling(*pair)) for pair in overruled]
+        if overruled:
+            notes += [(row.where, overruling(*pair)) for pair in overruled]
         return CatalogueRow(subsystem, option, properties, amounts)
 
     def _settle(self, table: Table, rows: Sequence[Row], kept: Collection[str] = ()) -> None:

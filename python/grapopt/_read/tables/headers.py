@@ -25,6 +25,7 @@ _MAX_HEADING = 120
 _UNNAMED = re.compile(r"Unnamed: [0-9]+")
 
 
+@functools.lru_cache(maxsize=256)
 def plain_name(heading: str) -> str:
     """Lower case, with one underscore between words."""
     return _GAPS.sub("_", unicodedata.normalize("NFC", tidy(heading)).lower()).strip("_")
@@ -49,6 +50,7 @@ def readings(heading: str) -> Iterator[tuple[str, str]]:
             yield name, unit
 
 
+@functools.lru_cache(maxsize=256)
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Of a column that nobody asked for. Only punctuation or "in" sets its unit apart."""
     text = " ".join(heading.split())
@@ -72,7 +74,7 @@ def heading_of(cell: object) -> str:
     return "" if _UNNAMED.fullmatch(text) else text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schema:
     """The columns that a caller asks for. A heading may add a unit to a column's name."""
 
@@ -95,8 +97,12 @@ class Schema:
         return {key: spellings[key] for key in (*self._strict, *spellings)}
 
     @functools.cached_property
-    def _strict(self) -> list[str]:
-        return [column_key(column) for column in (*self.required, *self.optional)]
+    def _strict(self) -> tuple[str, ...]:
+        return tuple(map(column_key, (*self.required, *self.optional)))
+
+    @functools.cached_property
+    def _lenient(self) -> tuple[str, ...]:
+        return tuple(map(column_key, self.lenient))
 
     @functools.cached_property
     def _targets(self) -> dict[str, str]:
@@ -104,9 +110,11 @@ class Schema:
         aliases = {column_key(alias): column_key(to) for alias, to in self.aliases.items()}
         return aliases | {key: key for key in self.known}
 
-    def columns(self, header: Iterable[object]) -> list[tuple[str, str]]:
+    def columns(self, header: Iterable[object]) -> Sequence[tuple[str, str]]:
         """Each heading's key and unit. A column's own name wins, then an alias, then a unit."""
-        headings = [heading_of(cell) for cell in header]
+        return _match(self, tuple(map(heading_of, header)))
+
+    def _match(self, headings: Sequence[str]) -> Sequence[tuple[str, str]]:
         keys = [column_key(heading) for heading in headings]
         present = set(keys)
         keys = [key if (to := self._targets.get(key, key)) in present else to for key in keys]
@@ -130,7 +138,7 @@ class Schema:
                     if RATE.factor(unit):
                         columns[at] = "failurerate", unit
                         break
-        return columns
+        return tuple(columns)
 
     def _with_unit(self, heading: str, key: str, present: Collection[str]) -> tuple[str, str]:
         for name, unit in readings(heading):
@@ -188,16 +196,20 @@ class Schema:
 
     def near_miss(self, heading: str, present: Collection[str]) -> str | None:
         """The same among the lenient columns."""
-        return self._closest(heading, map(column_key, self.lenient), present)
+        return self._closest(heading, self._lenient, present)
 
-    def _closest(self, heading: str, keys: Iterable[str], present: Collection[str]) -> str | None:
-        key = column_key(heading)
-        # Spelling an unavailability as "availability" would turn it round.
-        absent = (
-            known for known in keys if known not in present and not key.startswith(f"un{known}")
-        )
-        close = (known for known in absent if _resembles(key, known))
-        return next((self.known[known] for known in close), None)
+    def _closest(self, heading: str, keys: tuple[str, ...], present: Collection[str]) -> str | None:
+        close = _similar(column_key(heading), keys)
+        return next((self.known[known] for known in close if known not in present), None)
+
+
+_match = functools.lru_cache(maxsize=128)(Schema._match)
+
+
+@functools.lru_cache(maxsize=256)
+def _similar(key: str, keys: tuple[str, ...]) -> tuple[str, ...]:
+    # Spelling an unavailability as "availability" would turn it round.
+    return tuple(each for each in keys if not key.startswith(f"un{each}") and _resembles(key, each))
 
 
 def _no_column(column: str, extras: Sequence[str], headings: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """What the words of an unknown heading suggest about its column."""
 
+import functools
 import re
 from collections.abc import Iterable
 
@@ -65,12 +66,14 @@ def _words(heading: str) -> str:
     return spaced.casefold().strip(" .:?")
 
 
+@functools.lru_cache(maxsize=256)
 def changes_model(name: str) -> bool:
     """As "Test interval" does, but neither "Repair cost" nor "Test remarks"."""
     words = _words(name)
     return bool(_MODEL.search(words)) and not _is_harmless(words)
 
 
+@functools.lru_cache(maxsize=256)
 def may_change_model(name: str) -> bool:
     """As "Life" and "Load factor" may, but not "Flow rate"."""
     words = _words(name)
