@@ -10,6 +10,8 @@ from typing import NamedTuple
 from grapopt._common.numerals import CURRENCY
 
 HOURS_A_YEAR = 8760
+AFR = "AFR"
+"""The unit of an annualised failure rate: per year, in values that say they are percentages."""
 
 _HOURS = {
     word: hours
@@ -39,7 +41,7 @@ _MULTIPLES = {"k": 3, "thousand": 3, "m": 6, "mio": 6, "million": 6, "billion": 
 _NAMED_RATES = {
     **dict.fromkeys(["fit", "fits", "failuresintime"], "/1e9h"),
     **dict.fromkeys(["fpmh", "pmh"], "/1e6h"),
-    **dict.fromkeys(["fpy", "pa", "annual", "yearly"], "/y"),
+    **dict.fromkeys(["fpy", "pa", "annual", "yearly", "afr"], "/y"),
     **dict.fromkeys(["fph", "hourly"], "/h"),
 }
 

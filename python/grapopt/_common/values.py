@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from grapopt._common.numerals import DASH, PLAIN, Numeral, read_numeral
-from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_yearly
+from grapopt._common.units import AFR, RATE, SHARE, TIME, Dimension, is_yearly
 from grapopt.errors import InputError
 
 Resolver = Callable[[str, Numeral], float]
@@ -26,6 +26,8 @@ _WITH_UNIT = re.compile(
     r"([+-]?[0-9.,](?:[0-9.,'\s]{0,60}[0-9.,])?(?:[eE][+-]?[0-9]+)?)\s*([^0-9.,\s].{0,60})"
 )
 _BARE = re.compile(r"[0-9.,]+(?:[eE][+-]?[0-9]+)?")
+# Under a heading in percent, 0.95 in these columns is more likely a fraction than meant.
+_NEAR_ONE = ("reliability", "availability", "start", "switch")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero"], True),
     **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso"], False),
@@ -112,7 +114,7 @@ def to_number(value: object, resolve: Resolver, minimum: float | None, positive:
 def to_share(value: object, resolve: Resolver, unit: str) -> float:
     """A plain number under a heading with `unit`, unless the value has its own: "5%", "20 ppm"."""
     factor = _factor(unit, SHARE) if unit else Fraction(1)
-    if isinstance(value, Percentage) or (isinstance(value, str) and "%" in value):
+    if _is_percentage(value):
         factor = Fraction(1)
     elif (parts := _split(value)) and (own := SHARE.factor(parts[1])):
         value, factor = parts[0], own
@@ -135,12 +137,25 @@ def to_quantity(
     elif is_dash(value):
         raise CellError(f"expected {dimension.noun}, got {shown(value)}")
     number = to_number(value, resolve, 0, positive)
+    if unit == AFR and number and not _is_percentage(value):
+        raise CellError(
+            f"an annual failure rate of {value} may be a percentage or not; write {value}%, or "
+            "head the column 'AFR (%)' or 'Failures per year'"
+        )
     return _scaled(number, _factor(unit, dimension)) if unit else number
 
 
-def to_probability(value: object, unit: str = "", resolve: Resolver | None = None) -> float:
+def to_probability(
+    value: object, unit: str = "", resolve: Resolver | None = None, column: str = ""
+) -> float:
     if unit or (isinstance(value, str) and value.endswith(("ppm", "‰"))):
         number = to_share(value, resolve or _without_evidence, unit)
+        is_scaled = unit and SHARE.factor(unit) != 1 and not _is_percentage(value)
+        if is_scaled and column in _NEAR_ONE and 0 < number <= 0.01:
+            raise CellError(
+                f"the heading says {shown(unit)}, but {value} looks like a fraction; take the "
+                f"unit out of the heading, or write {value}% if that is meant"
+            )
     else:
         number = _finite(value, _as_fraction, "a probability")
     if 0 <= number <= 1:
@@ -170,10 +185,10 @@ def parse_number(
         raise InputError(f"{where}: {cause}") from None
 
 
-def parse_probability(value: object, where: str, *, unit: str = "") -> float:
+def parse_probability(value: object, where: str, *, unit: str = "", column: str = "") -> float:
     """A lone value such as 0.995 or "99.5%" as a number from 0 to 1."""
     try:
-        return to_probability(value, unit)
+        return to_probability(value, unit, None, column)
     except CellError as cause:
         raise InputError(f"{where}: {cause}") from None
 
@@ -201,6 +216,10 @@ def has_years(values: Iterable[object]) -> bool:
 
 def has_unit(value: object) -> bool:
     return _split(value) is not None
+
+
+def _is_percentage(value: object) -> bool:
+    return isinstance(value, Percentage) or (isinstance(value, str) and "%" in value)
 
 
 def _split(value: object) -> tuple[str, str] | None:

@@ -20,6 +20,8 @@ OTHER_FIGURES = tuple(key for key in FIGURES if key not in PLAIN_FIGURES)
 ALIASES = {"lambda": "failure_rate", "λ": "failure_rate", "fits": "fit", "fit_rate": "fit"}
 ALIASES |= {"mean time between failures": "mtbf", "mean time to failure": "mttf"}
 ALIASES |= {"mean time to repair": "mttr", "repair time": "mttr"}
+COEFFICIENT_LETTERS = {"\u03b1": "alpha", "β": "beta"}
+"""As the papers head the coefficients of a part's cost."""
 DISTRIBUTIONS = ("weibull", "gamma")
 
 Figures = dict[str, Any]

@@ -148,12 +148,12 @@ def _node_names(graph: "nx.Graph[Any]", where: str) -> dict[object, str]:
 def _pick(data: Mapping[Any, object], schema: Schema, where: str) -> dict[str, object]:
     """The attributes that `schema` knows, in its spelling. The others are somebody else's."""
     names = tuple(name for name in data if isinstance(name, str))
-    columns = _columns(names, schema is LINK_ATTRIBUTES)
+    columns, is_weibull = _columns(names, schema)
     picked: dict[str, object] = {}
     for name, (key, unit) in zip(names, columns, strict=True):
         value = data[name]
         # Drawing programs give every node a shape.
-        if key in ("shape", "scale") and ("distribution", "") not in columns:
+        if key in ("shape", "scale") and not is_weibull and ("distribution", "") not in columns:
             continue
         if key not in schema.known:
             if meant := schema.misspelt(name, [each for each, _ in columns]):
@@ -166,13 +166,15 @@ def _pick(data: Mapping[Any, object], schema: Schema, where: str) -> dict[str, o
             column = schema.known[key]
             place = f"{where}, attribute {shown(name)}"
             picked[column] = _in_unit(value, column, unit, place) if unit else value
+    if is_weibull and "scale" in picked:
+        picked["distribution"] = "weibull"
     return picked
 
 
 def _in_unit(value: object, column: str, unit: str, where: str) -> object:
     """The value of an attribute whose name has a unit, such that it needs that name no longer."""
     if column in CHANCES:
-        return parse_probability(value, where, unit=unit)
+        return parse_probability(value, where, unit=unit, column=column)
     if column in ("failure_rate", "fit", "repair_rate"):
         rate = parse_rate(value, where, unit=unit)
         return f"{rate * HOURS_A_YEAR!r} per year" if is_yearly(unit) else f"{rate!r} per hour"
@@ -183,21 +185,21 @@ def _in_unit(value: object, column: str, unit: str, where: str) -> object:
 
 
 @functools.lru_cache(maxsize=256)
-def _columns(names: tuple[str, ...], of_link: bool) -> Sequence[tuple[str, str]]:
-    return (LINK_ATTRIBUTES if of_link else _NODE_ATTRIBUTES).columns(names)
+def _columns(names: tuple[str, ...], schema: Schema) -> tuple[Sequence[tuple[str, str]], bool]:
+    return schema.columns(names), schema.weibull(names) == "implied"
 
 
 def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
     """On attributes that sound as if they change the model. Graph files hold many others."""
     notes = []
     for noun, entries in (("link", graph.edges(data=True)), ("node", graph.nodes(data=True))):
-        known = (LINK_ATTRIBUTES if noun == "link" else _NODE_ATTRIBUTES).known
+        schema = LINK_ATTRIBUTES if noun == "link" else _NODE_ATTRIBUTES
         layouts = {tuple(name for name in data if isinstance(name, str)) for *_, data in entries}
         names = {
             name
             for names in layouts
-            for name, (key, _) in zip(names, _columns(names, noun == "link"), strict=True)
-            if key not in known and changes_model(name)
+            for name, (key, _) in zip(names, schema.columns(names), strict=True)
+            if key not in schema.known and changes_model(name)
         }
         if names:
             notes.append(

@@ -10,6 +10,7 @@ from grapopt._common.arguments import by_name, check_keys, mapping, whole
 from grapopt._common.names import as_name, suggestion
 from grapopt._common.values import parse_hours, parse_probability
 from grapopt._read import Row, TableSource, read_table
+from grapopt._read.figures import COEFFICIENT_LETTERS
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import _MAX_COUNT, Bounds
@@ -114,7 +115,10 @@ class ReliabilityRedundancyProblem(Problem):
         needed = [name for name in built_in if name == "cost" or name in self.limits]
         required = [column for name in needed for column in _COLUMNS[name]]
         optional = [c for columns in _COLUMNS.values() for c in columns if c not in required]
-        table = read_table(source, "subsystems", ["name", *required], optional, lenient=_STANDBY)
+        aliases = COEFFICIENT_LETTERS | {"subsystem": "name"}
+        table = read_table(
+            source, "subsystems", ["name", *required], optional, aliases=aliases, lenient=_STANDBY
+        )
         table.set_aside_remarks(_STANDBY)
         if not len(table):
             raise InputError(f"{table.where}: there are no subsystems")

@@ -8,6 +8,7 @@ from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys
 from grapopt._common.values import parse_hours, parse_probability
 from grapopt._read import TableSource, read_table
+from grapopt._read.figures import COEFFICIENT_LETTERS
 from grapopt.errors import InputError, LimitError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, as_system, read_limits
 from grapopt.problems._bounds import Bounds
@@ -73,7 +74,10 @@ class SwappingProblem(Problem):
         optional = [name for name in _RESOURCES[1:] if name not in required]
         # The system's own types can stand in for the column.
         (optional if self.system.types else required).append("components")
-        table = read_table(source, "types", ["name", "alpha", "beta", *required], optional)
+        aliases = COEFFICIENT_LETTERS | {"type": "name"}
+        table = read_table(
+            source, "types", ["name", "alpha", "beta", *required], optional, aliases=aliases
+        )
         if not len(table):
             raise InputError(f"{table.where}: there are no types")
         self.types = {}

@@ -49,5 +49,7 @@ def table_use(table: Table, extras: Extras, resources: Collection[str] = ()) -> 
             return ColumnUse(heading, "totalled", name, extras.units.get(name))
         return ColumnUse(heading, "descriptive" if heading in extras.descriptive else "left-out")
 
-    keys = {at: key for key, found in table._positions.items() for at in found}
+    keys = {
+        at: key for key, found in table._positions.items() for at in found if table._headings[at]
+    }
     return TableUse(table.where, len(table), tuple(use(keys[at], at) for at in sorted(keys)))

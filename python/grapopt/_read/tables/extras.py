@@ -39,7 +39,7 @@ def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] =
         (position, len(found) == 1)
         for key, found in table._positions.items()
         for position in found
-        if key not in known
+        if key not in known and table._headings[position]
     ]
     ominous: list[str] = []
     doubtful: list[str] = []

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from grapopt._common.names import suggestion
 from grapopt._common.units import RATE, TIME, is_unit
 from grapopt._common.values import Unusable, shown, tidy
+from grapopt._read.tables.stand_ins import Column, Weibull, stand_ins
 from grapopt.errors import InputError
 
 Record = tuple[int, list[object]]
@@ -110,11 +111,29 @@ class Schema:
         aliases = {column_key(alias): column_key(to) for alias, to in self.aliases.items()}
         return aliases | {key: key for key in self.known}
 
-    def columns(self, header: Iterable[object]) -> Sequence[tuple[str, str]]:
+    def columns(self, header: Iterable[object]) -> Sequence[Column]:
         """Each heading's key and unit. A column's own name wins, then an alias, then a unit."""
-        return _match(self, tuple(map(heading_of, header)))
+        return _match(self, tuple(map(heading_of, header)))[0]
 
-    def _match(self, headings: Sequence[str]) -> Sequence[tuple[str, str]]:
+    def weibull(self, header: Iterable[object]) -> Weibull:
+        return _match(self, tuple(map(heading_of, header)))[1]
+
+    def _match(self, headings: Sequence[str]) -> tuple[Sequence[Column], Weibull]:
+        columns = self._by_name(headings)
+        required = set(map(column_key, self.required))
+        optional = self.known.keys() - required
+        if "failurerate" not in optional:
+            return tuple(columns), "no"
+        spellings = [
+            []
+            if key in required
+            else [(column_key(name), unit) for name, unit in [(heading, ""), *readings(heading)]]
+            for heading, (key, _) in zip(headings, columns, strict=True)
+        ]
+        found, weibull = stand_ins(spellings, columns, optional)
+        return tuple(found.get(at, column) for at, column in enumerate(columns)), weibull
+
+    def _by_name(self, headings: Sequence[str]) -> list[Column]:
         keys = [column_key(heading) for heading in headings]
         present = set(keys)
         keys = [key if (to := self._targets.get(key, key)) in present else to for key in keys]
@@ -138,7 +157,7 @@ class Schema:
                     if RATE.factor(unit):
                         columns[at] = "failurerate", unit
                         break
-        return tuple(columns)
+        return columns
 
     def _with_unit(self, heading: str, key: str, present: Collection[str]) -> tuple[str, str]:
         for name, unit in readings(heading):

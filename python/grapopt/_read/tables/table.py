@@ -12,7 +12,6 @@ from grapopt._common.numerals import Notation, Numeral, notation_of
 from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_money, is_yearly
 from grapopt._common.values import (
     CellError,
-    Percentage,
     Resolver,
     Unusable,
     has_years,
@@ -43,8 +42,6 @@ _NAME_SEPARATORS = re.compile(r"[,;|\n]")
 _SPREADSHEET_ERROR = re.compile(
     r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT)!|NAME\?)"
 )
-# Under a heading in percent, 0.95 in these columns is more likely a fraction than meant.
-_NEAR_ONE = ("reliability", "availability", "start", "switch")
 # Those who put these signs first write a decimal point.
 _POINT_CURRENCIES = ("$", "US$", "£", "¥", "₹")
 _PLAIN_NUMBERS = ("start", "installed", "needed", "min", "max", "beta", "switch", "crews")
@@ -123,6 +120,14 @@ class Table:
         self._set_aside: set[str] = set()
         self._overruled: dict[int, set[int]] = {}
         self._records = self._data_rows(records)
+        if (weibull := schema.weibull(header)) == "implied":
+            self._imply_weibull()
+        elif weibull == "doubtful" and "beta" in schema.known:
+            self.set_aside("beta")
+            self.notes.append(
+                f"{where}: beside an eta, beta may be a Weibull shape or a common-cause factor; "
+                "head it 'Weibull beta', or give the factor in `subsystems`."
+            )
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, number, values) for number, values in self._records)
@@ -204,6 +209,22 @@ class Table:
                     f"{some([*map(label, doubtful)])}, and is taken from the row above."
                 )
         return records
+
+    def _imply_weibull(self) -> None:
+        """Adds a column `distribution`, which has no heading."""
+        width = max([len(self._headings), *(len(cells) for _, cells in self._records)])
+        self._headings += [""] * (width + 1 - len(self._headings))
+        self._positions["distribution"] = [width]
+        scales = self._column(self._position("scale"))
+        self._records = [
+            (
+                number,
+                cells
+                if is_blank(scale) or is_dash(scale)
+                else [*cells, *[None] * (width - len(cells)), "weibull"],
+            )
+            for (number, cells), scale in zip(self._records, scales, strict=True)
+        ]
 
     def _without(self, records: Sequence[Record], totals: dict[int, str]) -> Sequence[Record]:
         if not totals:
@@ -352,12 +373,9 @@ class Row:
         value = self._filled(column, "a probability")
         unit = self._table._column_units[column]
         try:
-            number = to_probability(value, unit, self._table._resolvers[column])
+            return to_probability(value, unit, self._table._resolvers[column], column)
         except CellError as cause:
             raise self.error(column, str(cause)) from None
-        if unit and 0 < number <= 0.01 and column in _NEAR_ONE and SHARE.factor(unit) != 1:
-            self._refuse_fraction(column, value, unit)
-        return number
 
     def hours(self, column: str, *, positive: bool = False) -> float:
         """A time, converted from the cell's unit or else the heading's."""
@@ -388,14 +406,6 @@ class Row:
             return to_quantity(value, table._resolvers[column], dimension, unit, positive)
         except CellError as cause:
             raise self.error(column, str(cause)) from None
-
-    def _refuse_fraction(self, column: str, value: object, unit: str) -> None:
-        if not isinstance(value, Percentage) and "%" not in str(value):
-            raise self.error(
-                column,
-                f"the heading says {shown(unit)}, but {value} looks like a fraction; take the "
-                f"unit out of the heading, or write {value}% if that is meant",
-            )
 
     def _place(self, column: str) -> str:
         return f"{self.where}, column {column!r}"
