@@ -194,7 +194,7 @@ def test_a_further_resource_keeps_its_whole_heading_as_its_name(tmp_path, headin
     rows = pd.DataFrame([PUMP | {"reliability": 0.9, "cost": "$6", heading: 5}])
     problem = RedundancyProblem(grapopt.Series(["pump"]), rows, GOAL)
     result = grapopt.solve(problem)
-    assert (result.resources, result.units) == ({"cost": 12, name: 10}, {name: "kW"})
+    assert (result.resources, result.units) == ({"cost": 12, name: 10}, {"cost": "$", name: "kW"})
     assert "power (kW)" in result.summary()
     assert problem.to_dict()["options"] == [PUMP | {"reliability": 0.9, "cost": 6, name: 5}]
     result.save(tmp_path / "bill.csv")
@@ -278,3 +278,26 @@ def test_a_demand_in_units():
     for level in ("Level (kW)", "Level (%)"):
         with pytest.raises(InputError, match="give both in one unit"):
             demand_of(level, 1)
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit"),
+    [("1 180 kr", "kr"), ("kr. 1.180,00", "kr"), ("1180 zł", "zł"), ("$1,180", "$")],
+)
+def test_a_currency_in_the_cells_is_shown_but_renames_no_column(tmp_path, cell, unit):
+    problem = problem_of({"reliability": 0.99, "cost": cell, "fitting": cell})
+    result = grapopt.solve(problem)
+    assert result.resources == {"cost": 1180, "fitting": 1180}
+    assert result.units == {"cost": unit, "fitting": unit}
+    assert f"cost ({unit})" in result.summary()
+    for name in ("r.csv", "r.xlsx", "r.json"):
+        result.save(tmp_path / name)
+    assert list(pd.read_csv(tmp_path / "r.csv"))[-2:] == ["cost", "fitting"]
+    assert grapopt.load_result(tmp_path / "r.json").units == result.units
+    assert problem.to_dict()["options"][0]["cost"] == 1180
+
+
+@pytest.mark.parametrize(("cell", "is_noted"), [("$5", True), ("5 €", False), ("5", False)])
+def test_cells_in_another_currency_than_their_heading_get_a_note(cell, is_noted):
+    problem = problem_of({"reliability": 0.99, "Cost (EUR)": cell})
+    assert (problem.units, bool(problem._notes)) == ({"cost": "EUR"}, is_noted)

@@ -10,8 +10,8 @@ PLAIN = re.compile(rf"(?!{_TWO_WAYS.pattern}\Z)[0-9]{{1,99}}(?:[.,][0-9]+)?")
 
 _MAX_LENGTH = 400
 CURRENCY = (
-    r"(?:(?:US|AU?|CA?|NZ|HK|S|R)?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK"
-    r"|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|AED|SAR)"
+    r"(?:(?:US|AU?|CA?|NZ|HK|S|R)?\$|[€£¥₹₩₽₺₪฿₫₴]|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK"
+    r"|DKK|PLN|CZK|BRL|MXN|ZAR|KRW|SGD|HKD|AED|SAR|HUF|RON|ILS|[kK]r\.?|zł|Kč)"
 )
 _LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {
     # The full-width forms of East Asian keyboards.
@@ -68,7 +68,11 @@ def read_numeral(text: str) -> Numeral | None:
         # Nobody groups the digits of a percentage or of a mantissa.
         readings = {mark: readings[mark] for mark in readings if mark in digits} or readings
     currency = "" if is_percentage else match["before"] or match["after"] or ""
-    return Numeral(readings, currency, len(set(readings.values())) > 1) if readings else None
+    return (
+        Numeral(readings, currency.rstrip("."), len(set(readings.values())) > 1)
+        if readings
+        else None
+    )
 
 
 class Notation(NamedTuple):

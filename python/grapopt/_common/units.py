@@ -62,6 +62,19 @@ _LABEL = re.compile(
 _MONEY = re.compile(CURRENCY, re.IGNORECASE)
 
 
+_FAMILIES = {
+    name: names[0]
+    for names in map(
+        str.split, ["€ EUR", "£ GBP", "$ US$ USD CAD AUD NZD SGD HKD", "kr SEK NOK DKK", "zł PLN"]
+    )
+    for name in names
+}
+
+
+class CellCurrency(str):
+    """A unit that only the cells show. It is for people, and renames no column of a saved file."""
+
+
 class Dimension(NamedTuple):
     """A kind of quantity. `factor` takes a unit to the plain one, if the unit is of this kind."""
 
@@ -157,6 +170,11 @@ def is_money(unit: str) -> bool:
     return _MONEY.fullmatch(unit) is not None
 
 
+def are_different_money(one: str, other: str) -> bool:
+    """Whether two units are surely not one currency, as $ and EUR are not."""
+    return one in _FAMILIES and other in _FAMILIES and _FAMILIES[one] != _FAMILIES[other]
+
+
 def with_unit(name: str, unit: str | None) -> str:
     """For people to read: "power" and "power_[kw]" in kW are both "power (kW)"."""
     return f"{_without_unit(name, unit)} ({unit})" if unit else name
@@ -164,7 +182,9 @@ def with_unit(name: str, unit: str | None) -> str:
 
 def as_heading(name: str, unit: str | None) -> str:
     """For a file. A name that holds its unit stays as it is, so it is read back as that name."""
-    return with_unit(name, unit) if unit and _without_unit(name, unit) == name else name
+    if not unit or isinstance(unit, CellCurrency) or _without_unit(name, unit) != name:
+        return name
+    return with_unit(name, unit)
 
 
 def _without_unit(name: str, unit: str) -> str:

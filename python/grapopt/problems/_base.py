@@ -77,7 +77,7 @@ class Problem(ABC):
 
     @property
     def units(self) -> dict[str, str]:
-        """The unit or currency of each resource whose heading names one."""
+        """The unit or currency of each resource whose heading or cells name one."""
         return dict(self._units)
 
     def to_dict(self) -> dict[str, Any]:
@@ -155,7 +155,8 @@ class Problem(ABC):
     def _keep_units(self, table: Table, resources: Iterable[str]) -> None:
         """A resource that is named by its whole heading, "Cost (USD)", shows its unit already."""
         bare = (name for name in resources if not name_and_unit(name)[1])
-        self._units += tuple((name, unit) for name in bare if (unit := table.unit(name)))
+        units = ((name, table.amount_unit(name, table.unit(name))) for name in bare)
+        self._units += tuple((name, unit) for name, unit in units if unit)
 
     def _headed(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """A row for a file, which keeps each unit in its key."""

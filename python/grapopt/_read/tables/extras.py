@@ -55,7 +55,7 @@ def account_for(table: Table, *, totals: bool = False, expected: Iterable[str] =
         fault = _fault(table, position) if may_total else None
         if may_total and not fault:
             extras.amounts[resource] = heading
-            if unit:
+            if unit := table.amount_unit(heading, unit):
                 extras.units[resource] = unit
         if meant:
             fate = "totalled as a resource" if may_total and not fault else "not used"

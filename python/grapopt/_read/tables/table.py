@@ -9,7 +9,16 @@ from dataclasses import dataclass
 
 from grapopt._common.names import as_name, some
 from grapopt._common.numerals import Notation, Numeral, notation_of
-from grapopt._common.units import RATE, SHARE, TIME, Dimension, is_money, is_yearly
+from grapopt._common.units import (
+    RATE,
+    SHARE,
+    TIME,
+    CellCurrency,
+    Dimension,
+    are_different_money,
+    is_money,
+    is_yearly,
+)
 from grapopt._common.values import (
     CellError,
     Resolver,
@@ -176,6 +185,18 @@ class Table:
     def unit(self, column: str) -> str:
         """The unit in a column's heading, or else ""."""
         return unit_label(self._units.get(self._position(column), ""))
+
+    def amount_unit(self, column: str, headed: str) -> str:
+        """`headed`, the unit in the heading, or else the currency that the cells are written in."""
+        if len(found := self._notation(self._position(column)).currencies) != 1:
+            return headed
+        (currency,) = found
+        if are_different_money(headed, currency):
+            self.notes.append(
+                f"{self.where}: the column {shown(self.heading(column))} has cells in {currency}, "
+                f"which are taken as {headed} without conversion."
+            )
+        return headed or CellCurrency(currency)
 
     def is_yearly(self, columns: Iterable[str]) -> bool:
         """Whether one of these gives times in years or rates by the year."""
