@@ -10,6 +10,8 @@ from typing import NamedTuple
 from grapopt._common.numerals import CURRENCY
 
 HOURS_A_YEAR = 8760
+AFR = "AFR"
+"""The unit of an annualised failure rate: per year, in values that say they are percentages."""
 
 _HOURS = {
     word: hours
@@ -39,7 +41,7 @@ _MULTIPLES = {"k": 3, "thousand": 3, "m": 6, "mio": 6, "million": 6, "billion": 
 _NAMED_RATES = {
     **dict.fromkeys(["fit", "fits", "failuresintime"], "/1e9h"),
     **dict.fromkeys(["fpmh", "pmh"], "/1e6h"),
-    **dict.fromkeys(["fpy", "pa", "annual", "yearly"], "/y"),
+    **dict.fromkeys(["fpy", "pa", "annual", "yearly", "afr"], "/y"),
     **dict.fromkeys(["fph", "hourly"], "/h"),
 }
 
@@ -58,6 +60,19 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _MONEY = re.compile(CURRENCY, re.IGNORECASE)
+
+
+_FAMILIES = {
+    name: names[0]
+    for names in map(
+        str.split, ["€ EUR", "£ GBP", "$ US$ USD CAD AUD NZD SGD HKD", "kr SEK NOK DKK", "zł PLN"]
+    )
+    for name in names
+}
+
+
+class CellCurrency(str):
+    """A unit that only the cells show. It is for people, and renames no column of a saved file."""
 
 
 class Dimension(NamedTuple):
@@ -155,6 +170,11 @@ def is_money(unit: str) -> bool:
     return _MONEY.fullmatch(unit) is not None
 
 
+def are_different_money(one: str, other: str) -> bool:
+    """Whether two units are surely not one currency, as $ and EUR are not."""
+    return one in _FAMILIES and other in _FAMILIES and _FAMILIES[one] != _FAMILIES[other]
+
+
 def with_unit(name: str, unit: str | None) -> str:
     """For people to read: "power" and "power_[kw]" in kW are both "power (kW)"."""
     return f"{_without_unit(name, unit)} ({unit})" if unit else name
@@ -162,7 +182,9 @@ def with_unit(name: str, unit: str | None) -> str:
 
 def as_heading(name: str, unit: str | None) -> str:
     """For a file. A name that holds its unit stays as it is, so it is read back as that name."""
-    return with_unit(name, unit) if unit and _without_unit(name, unit) == name else name
+    if not unit or isinstance(unit, CellCurrency) or _without_unit(name, unit) != name:
+        return name
+    return with_unit(name, unit)
 
 
 def _without_unit(name: str, unit: str) -> str:
