@@ -13,7 +13,6 @@ import pytest
 import grapopt
 from grapopt import Blocks, Network, Paths
 from grapopt.systems._checks import _idle
-from grapopt.systems._routes import usable_links
 from random_systems import grid_links, random_structure, works
 from swapping_reference import states
 
@@ -30,7 +29,7 @@ def test_usable_links_match_brute_force():
     for _ in range(400):
         structure = random_structure(rng, "links", 8)
         system = grapopt.from_dict({"system": structure})
-        usable = usable_links(len(system.nodes), system._arcs(), *system._terminals())
+        usable = [at for at, useful in enumerate(system._native.useful_links()) if useful]
         found, expected = {f"e{at}" for at in usable}, matter(structure, system.components)
         assert found >= expected
         assert bool(found) == bool(expected)

@@ -82,7 +82,7 @@ void bind_analysis(py::module_& module) {
   module.def(
       "minimal_sets",
       [](const Diagram& diagram, bool cuts, std::optional<std::size_t> max_size, std::size_t limit,
-         std::size_t memory_limit, const Stop* stop) {
+         std::size_t memory_limit, const OptionalStop& stop) {
         const SetOptions options{max_size.value_or(kNone), limit, memory_limit};
         return (cuts ? minimal_cut_sets : minimal_path_sets)(diagram, options,
                                                              stop_or_default(stop));

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <functional>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -80,8 +81,10 @@ inline Stop interruptible(double time_limit = kInfinity, std::function<void()> t
   });
 }
 
+using OptionalStop = std::optional<Stop>;
+
 /// The caller's, or else one without a time limit.
-inline Stop stop_or_default(const Stop* stop) { return stop != nullptr ? *stop : interruptible(); }
+inline Stop stop_or_default(const OptionalStop& stop) { return stop ? *stop : interruptible(); }
 
 /// Adds `prove`, which serves the methods `auto` and `exact`.
 template <class Problem, class... Bases>

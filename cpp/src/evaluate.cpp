@@ -15,7 +15,7 @@ const Names kIsaNames{"baseline", "avx2", "avx512"};
 
 /// Rows of reliabilities, or of unreliabilities, in; the same kind out.
 Array evaluate_rows(const Diagram& diagram, const Array& rows, bool failing, std::size_t threads,
-                    const Stop* stop) {
+                    const OptionalStop& stop) {
   const double* values = rows.data();
   const auto size = static_cast<std::size_t>(rows.size());
   Probabilities results;
@@ -38,7 +38,7 @@ Array evaluate_rows(const Diagram& diagram, const Array& rows, bool failing, std
 void bind_diagram(py::module_& module) {
   py::class_<Diagram>(module, "Diagram")
       .def(py::init([](const System& system, std::size_t memory_limit, bool reduce,
-                       std::optional<std::size_t> max_failures, const Stop* stop) {
+                       std::optional<std::size_t> max_failures, const OptionalStop& stop) {
              const py::gil_scoped_release release;
              const CompileOptions options{memory_limit, reduce, max_failures.value_or(kNone)};
              return Diagram(detail::compile_graph(system, options, stop_or_default(stop)));
@@ -70,7 +70,8 @@ void bind_sampling(py::module_& module) {
   module.def(
       "count_failures",
       [](const System& system, const Probabilities& components, std::uint64_t samples,
-         std::uint64_t seed, std::size_t threads, const std::string& isa, const Stop* stop) {
+         std::uint64_t seed, std::size_t threads, const std::string& isa,
+         const OptionalStop& stop) {
         const SamplingOptions options{samples, seed, threads, enum_named<Isa>(isa, kIsaNames),
                                       false};
         return MonteCarlo(system).estimate(components, options, stop_or_default(stop)).failures;

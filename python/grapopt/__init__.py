@@ -23,6 +23,7 @@ from grapopt.analysis import (
     minimal_cut_sets,
     minimal_path_sets,
     reliability_over_time,
+    supply,
     survival_signature,
 )
 from grapopt.errors import GrapoptError, InputError, LimitError, MissingExtraError
@@ -43,6 +44,7 @@ from grapopt.result import Evaluation, Progress, Result
 from grapopt.systems import (
     Block,
     Blocks,
+    Cause,
     Link,
     Network,
     Paths,
@@ -63,6 +65,7 @@ __all__ = [
     "Block",
     "Blocks",
     "Bounds",
+    "Cause",
     "CheckReport",
     "Counts",
     "CustomProblem",
@@ -109,6 +112,7 @@ __all__ = [
     "solve",
     "stats",
     "study",
+    "supply",
     "survival_signature",
     "tradeoff",
     "write_report",

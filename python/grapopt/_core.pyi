@@ -14,6 +14,8 @@ __all__: list[str] = [
     "DEFAULT_MEMORY_LIMIT",
     "Datasheet",
     "Diagram",
+    "Evaluation",
+    "EvaluationOptions",
     "EvaluatorOptions",
     "Front",
     "FrontPoint",
@@ -33,6 +35,7 @@ __all__: list[str] = [
     "Score",
     "Solution",
     "SteeredRun",
+    "Stop",
     "SubsystemModel",
     "SubsystemRules",
     "SwappingProblem",
@@ -50,6 +53,7 @@ __all__: list[str] = [
     "dcba_deda",
     "discrete_sso",
     "eda",
+    "evaluate",
     "evaluate_by_bat",
     "ga",
     "hso",
@@ -62,6 +66,7 @@ __all__: list[str] = [
     "random_search",
     "search_space",
     "signature_counts",
+    "supply",
     "supported_isas",
     "tmba",
     "usable_threads",
@@ -101,10 +106,27 @@ class System:
                 bool,
             ]
         ],
-        source: typing.SupportsInt | typing.SupportsIndex,
-        sink: typing.SupportsInt | typing.SupportsIndex,
+        sources: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        sinks: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
         fails: str,
     ) -> System: ...
+    def useful_links(self) -> list[bool]: ...
+    def with_causes(
+        self,
+        causes: collections.abc.Sequence[
+            tuple[
+                typing.SupportsFloat | typing.SupportsIndex,
+                collections.abc.Sequence[
+                    tuple[
+                        typing.SupportsInt | typing.SupportsIndex,
+                        typing.SupportsFloat | typing.SupportsIndex,
+                    ]
+                ],
+            ]
+        ],
+    ) -> System: ...
+    @property
+    def events(self) -> list[Probability]: ...
 
 class Mission:
     def __init__(
@@ -154,9 +176,21 @@ class SubsystemModel:
         times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     ) -> numpy.typing.NDArray[numpy.float64]: ...
 
+class Stop:
+    def __init__(
+        self,
+        time_limit: typing.SupportsFloat | typing.SupportsIndex,
+        tick: collections.abc.Callable[[], None],
+    ) -> None: ...
+
 class Diagram:
     def __init__(
-        self, system: System, memory_limit: typing.SupportsInt | typing.SupportsIndex, reduce: bool
+        self,
+        system: System,
+        memory_limit: typing.SupportsInt | typing.SupportsIndex,
+        reduce: bool,
+        max_failures: typing.SupportsInt | typing.SupportsIndex | None = None,
+        stop: Stop = None,
     ) -> None: ...
     def birnbaum(self, components: collections.abc.Sequence[Probability]) -> list[float]: ...
     def evaluate(self, components: collections.abc.Sequence[Probability]) -> Probability: ...
@@ -165,6 +199,7 @@ class Diagram:
         rows: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
         failing: bool,
         threads: typing.SupportsInt | typing.SupportsIndex,
+        stop: Stop = None,
     ) -> numpy.typing.NDArray[numpy.float64]: ...
     @property
     def nodes(self) -> int: ...
@@ -176,6 +211,50 @@ class Range:
     def lower(self) -> float: ...
     @property
     def upper(self) -> float: ...
+
+class EvaluationOptions:
+    importance: bool
+    must_be_exact: bool
+    on_progress: collections.abc.Callable[[Range], None]
+    def __init__(self) -> None: ...
+    @property
+    def confidence(self) -> float: ...
+    @confidence.setter
+    def confidence(self, arg0: typing.SupportsFloat | typing.SupportsIndex) -> None: ...
+    @property
+    def max_samples(self) -> int: ...
+    @max_samples.setter
+    def max_samples(self, arg0: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    @property
+    def memory_limit(self) -> int: ...
+    @memory_limit.setter
+    def memory_limit(self, arg0: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    @property
+    def seed(self) -> int: ...
+    @seed.setter
+    def seed(self, arg0: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    @property
+    def threads(self) -> int: ...
+    @threads.setter
+    def threads(self, arg0: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    @property
+    def tolerance(self) -> float: ...
+    @tolerance.setter
+    def tolerance(self, arg0: typing.SupportsFloat | typing.SupportsIndex) -> None: ...
+
+class Evaluation:
+    @property
+    def birnbaum(self) -> list[float]: ...
+    @property
+    def chance(self) -> Probability: ...
+    @property
+    def interval(self) -> Range: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def samples(self) -> int: ...
+    @property
+    def why_not_exact(self) -> str: ...
 
 class EvaluatorOptions:
     def __init__(self, kind: str, samples: typing.SupportsInt | typing.SupportsIndex) -> None: ...
@@ -540,13 +619,20 @@ def count_failures(
     seed: typing.SupportsInt | typing.SupportsIndex,
     threads: typing.SupportsInt | typing.SupportsIndex,
     isa: str,
+    stop: Stop = None,
 ) -> int: ...
 def dba(parameters: dict) -> Heuristic: ...
 def dcba_deda(parameters: dict) -> Heuristic: ...
 def discrete_sso(parameters: dict) -> Heuristic: ...
 def eda(parameters: dict) -> Heuristic: ...
+def evaluate(
+    system: System,
+    components: collections.abc.Sequence[Probability],
+    options: EvaluationOptions,
+    stop: Stop,
+) -> Evaluation: ...
 def evaluate_by_bat(
-    system: System, components: collections.abc.Sequence[Probability]
+    system: System, components: collections.abc.Sequence[Probability], stop: Stop
 ) -> Probability: ...
 def ga(parameters: dict) -> Heuristic: ...
 def hso(parameters: dict) -> Heuristic: ...
@@ -555,6 +641,7 @@ def importance_rows(
     diagram: Diagram,
     works: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     fails: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    stop: Stop,
 ) -> numpy.typing.NDArray[numpy.float64]: ...
 def minimal_sets(
     diagram: Diagram,
@@ -562,6 +649,7 @@ def minimal_sets(
     max_size: typing.SupportsInt | typing.SupportsIndex | None,
     limit: typing.SupportsInt | typing.SupportsIndex,
     memory_limit: typing.SupportsInt | typing.SupportsIndex,
+    stop: Stop = None,
 ) -> list[list[int]]: ...
 def nba(parameters: dict) -> Heuristic: ...
 def ndba(parameters: dict) -> Heuristic: ...
@@ -578,7 +666,14 @@ def signature_counts(
     ],
     method: str,
     memory_limit: typing.SupportsInt | typing.SupportsIndex,
+    stop: Stop,
 ) -> numpy.typing.NDArray[numpy.uint64]: ...
+def supply(
+    system: System,
+    components: collections.abc.Sequence[Probability],
+    options: EvaluationOptions,
+    stop: Stop,
+) -> list[Evaluation]: ...
 def supported_isas() -> list[str]: ...
 def tmba(parameters: dict) -> Heuristic: ...
 def usable_threads(requested: typing.SupportsInt | typing.SupportsIndex) -> int: ...
@@ -589,6 +684,7 @@ def with_swaps(
         tuple[typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex]
     ],
     memory_limit: typing.SupportsInt | typing.SupportsIndex,
+    stop: Stop,
 ) -> Diagram: ...
 
 DEFAULT_MEMORY_LIMIT: int = 1073741824

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 __all__ = ["Evaluation", "Progress", "Result"]
 
 FORMAT_VERSION = 1
+OPTIONAL_KEYS = ("units", "causes")
+"""A saved result has these only where they apply."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["finished", "time-limit", "evaluations", "callback", "interrupted"]
@@ -62,6 +64,8 @@ class Result:
     """The bill of materials. A row's resources are for all of its `count` parts."""
     subsystems: dict[str, dict[str, float]] = field(default_factory=dict)
     """Each subsystem's reliability and, where known, its Birnbaum `importance`."""
+    causes: dict[str, dict[str, float]] = field(default_factory=dict)
+    """The system's common causes, each with its probability and, where known, `importance`."""
     details: dict[str, Any] = field(default_factory=dict)
     """Figures of this family alone."""
     notes: list[str] = field(default_factory=list)
@@ -90,8 +94,9 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON. The key `reliability` takes the name of the `measure`."""
         document = _plain(self)
-        if not self.units:
-            del document["units"]
+        for key in OPTIONAL_KEYS:
+            if not document[key]:
+                del document[key]
         document["history"] = [dict(vars(moment)) for moment in self.history]
         return {"format_version": FORMAT_VERSION, **document}
 
@@ -144,8 +149,10 @@ class Evaluation:
     samples: int | None = None
     seed: int | None = None
     interval: tuple[float, float] | None = None
-    """On the reliability, at `confidence`; for Monte Carlo only."""
+    """On the reliability, unless that is exact."""
     unreliability_interval: tuple[float, float] | None = None
+    guaranteed: bool | None = None
+    """Whether the intervals hold for certain, or only at `confidence`."""
     confidence: float | None = None
     feasible: bool | None = None
     """For a design only, like the fields down to `details`."""
@@ -154,6 +161,7 @@ class Evaluation:
     units: dict[str, str] | None = None
     parts: list[dict[str, Any]] | None = None
     subsystems: dict[str, dict[str, float]] | None = None
+    causes: dict[str, dict[str, float]] | None = None
     details: dict[str, Any] | None = None
     notes: list[str] = field(default_factory=list)
 

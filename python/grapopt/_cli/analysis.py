@@ -13,6 +13,9 @@ from grapopt._cli.app import (
     FileArgument,
     JsonOption,
     MemoryOption,
+    SeedOption,
+    ThreadsOption,
+    TimeLimitOption,
     app,
     as_bytes,
     complain,
@@ -25,7 +28,8 @@ from grapopt._common.arguments import choice
 from grapopt._common.values import parse_number
 from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
-from grapopt._present.summary import number, table
+from grapopt._present.summary import number, served_text, table
+from grapopt._run.progress import Clock
 from grapopt.analysis._sets import DEFAULT_LIMIT
 from grapopt.analysis._subject import WITHOUT_REPAIR
 from grapopt.errors import InputError
@@ -49,6 +53,7 @@ def signature(
     swaps: _SwapOption = None,
     design: DesignOption = None,
     method: Annotated[str, typer.Option(help="auto, truth-table or bdd.")] = "auto",
+    time_limit: TimeLimitOption = None,
     memory_limit: MemoryOption = None,
     output: CsvOption = None,
     as_json: JsonOption = False,
@@ -60,6 +65,7 @@ def signature(
         swaps=_pairs(swaps),
         design=chosen,
         method=method,
+        time_limit=time_limit,
         memory_limit=as_bytes(memory_limit),
     )
     _show("signature", frame, output, as_json)
@@ -71,6 +77,7 @@ def lifetime(
     times: _TimesOption = None,
     swaps: _SwapOption = None,
     design: DesignOption = None,
+    time_limit: TimeLimitOption = None,
     memory_limit: MemoryOption = None,
     output: CsvOption = None,
     as_json: JsonOption = False,
@@ -79,8 +86,9 @@ def lifetime(
     subject, chosen = _open(file, design, output)
     options: dict[str, Any] = {"swaps": _pairs(swaps), "design": chosen}
     options["memory_limit"] = as_bytes(memory_limit)
-    frame = analysis.reliability_over_time(subject, _times(times), **options)
-    mean = analysis.mean_time_to_failure(subject, **options)
+    clock = Clock("lifetime", time_limit, progress=False)
+    frame = analysis.reliability_over_time(subject, _times(times), time_limit=time_limit, **options)
+    mean = analysis.mean_time_to_failure(subject, time_limit=clock.seconds_left, **options)
     if getattr(subject, "measure", "") == "availability":
         complain(f"note: {WITHOUT_REPAIR}")
     _show("curve", frame, output, as_json, mean_time_to_failure=_finite(mean))
@@ -94,6 +102,7 @@ def importance(
     file: FileArgument,
     times: _TimesOption = None,
     design: DesignOption = None,
+    time_limit: TimeLimitOption = None,
     memory_limit: MemoryOption = None,
     output: CsvOption = None,
     as_json: JsonOption = False,
@@ -101,11 +110,48 @@ def importance(
     """Rank the components by their importance."""
     subject, chosen = _open(file, design, output)
     frame = analysis.importance(
-        subject, _times(times), design=chosen, memory_limit=as_bytes(memory_limit)
+        subject,
+        _times(times),
+        design=chosen,
+        memory_limit=as_bytes(memory_limit),
+        time_limit=time_limit,
     )
     keys = ["birnbaum"] if times is None else ["time", "birnbaum"]
     ranked = frame.sort_values(keys, ascending=[key == "time" for key in keys], kind="stable")
     _show("importance", ranked, output, as_json)
+
+
+@app.command()
+def supply(
+    file: FileArgument,
+    design: DesignOption = None,
+    demand: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Rows of sink and demand.")
+    ] = None,
+    seed: SeedOption = 0,
+    threads: ThreadsOption = None,
+    time_limit: TimeLimitOption = None,
+    memory_limit: MemoryOption = None,
+    output: CsvOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute each sink's chance of being supplied."""
+    subject, chosen = _open(file, design, output)
+    if output is not None and demand is not None:
+        protect_inputs(output, file, demand)
+    frame = analysis.supply(
+        subject,
+        design=chosen,
+        demand=demand,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        memory_limit=as_bytes(memory_limit),
+    )
+    shares = {key: frame.attrs[key] for key in ("served", "unserved") if key in frame.attrs}
+    _show("sinks", frame, output, as_json, **shares)
+    if shares and not as_json:
+        print(("" if output else "\n") + served_text(**shares))
 
 
 @app.command()
@@ -114,6 +160,7 @@ def sets(
     kind: Annotated[str, typer.Option(help="path, cut or both.")] = "both",
     max_size: Annotated[int | None, typer.Option(help="Leaves out larger sets.")] = None,
     limit: Annotated[int, typer.Option(help="The most sets of one kind.")] = DEFAULT_LIMIT,
+    time_limit: TimeLimitOption = None,
     memory_limit: MemoryOption = None,
     output: CsvOption = None,
     as_json: JsonOption = False,
@@ -122,8 +169,15 @@ def sets(
     finders = {"path": analysis.minimal_path_sets, "cut": analysis.minimal_cut_sets}
     choice(kind, "kind", [*finders, "both"])
     subject, _ = _open(file, None, output)
+    clock = Clock("sets", time_limit, progress=False)
     found = {
-        name: find(subject, max_size=max_size, limit=limit, memory_limit=as_bytes(memory_limit))
+        name: find(
+            subject,
+            max_size=max_size,
+            limit=limit,
+            memory_limit=as_bytes(memory_limit),
+            time_limit=clock.seconds_left,
+        )
         for name, find in finders.items()
         if kind in (name, "both")
     }
@@ -141,6 +195,8 @@ def sets(
 
 
 def _show(key: str, frame: "pd.DataFrame", output: Path | None, as_json: bool, **more: Any) -> None:
+    for note in frame.attrs.get("notes", ()):
+        complain(f"note: {note}")
     if output is not None:
         write_csv(output, [list(frame.columns), *frame.itertuples(index=False, name=None)])
     if as_json:

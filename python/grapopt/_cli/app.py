@@ -58,6 +58,7 @@ DesignOption = Annotated[
 CsvOption = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="CSV", help="Write the table to a file.")
 ]
+TimeLimitOption = Annotated[float | None, typer.Option(help="Seconds.")]
 MemoryOption = Annotated[
     int | None,
     typer.Option(

@@ -20,6 +20,7 @@ from grapopt._cli.app import (
     MemoryOption,
     SeedOption,
     ThreadsOption,
+    TimeLimitOption,
     app,
     as_bytes,
     complain,
@@ -119,9 +120,15 @@ def evaluate(
         typer.Option(metavar="TIME", help='For a system with rates: hours, or "5 years".'),
     ] = None,
     method: Annotated[str, typer.Option(help="auto, bdd, bat or monte-carlo.")] = "auto",
-    samples: Annotated[int, typer.Option(help="For Monte Carlo.")] = 1_000_000,
+    time_limit: TimeLimitOption = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="An interval's width, as a share of the unreliability.")
+    ] = None,
+    samples: Annotated[
+        int | None, typer.Option(help="A million for monte-carlo unless given.")
+    ] = None,
     seed: SeedOption = 0,
-    confidence: Annotated[float, typer.Option(help="Of the Monte Carlo interval.")] = 0.95,
+    confidence: Annotated[float, typer.Option(help="Of a sampled interval.")] = 0.95,
     threads: ThreadsOption = None,
     memory_limit: MemoryOption = None,
     as_json: JsonOption = False,
@@ -139,6 +146,8 @@ def evaluate(
         method,
         design=chosen,
         mission_time=mission_time,
+        time_limit=time_limit,
+        tolerance=tolerance,
         samples=samples,
         seed=seed,
         confidence=confidence,

@@ -82,7 +82,9 @@ def _system(value: object, folder: Path) -> System:
             f"system: give exactly one of {', '.join(_FORMS)}; got {' and '.join(forms) or 'none'}"
         )
     _check_call(_FORMS[forms[0]], keys, "system", ComponentData.__annotations__)
-    return _FORMS[forms[0]](**_locate_tables(keys, ("links",), folder, "system."))
+    return _FORMS[forms[0]](
+        **_locate_tables(keys, ("links", "causes", "demand"), folder, "system.")
+    )
 
 
 def _check_call(

@@ -18,10 +18,7 @@ from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import Design, Problem
-from grapopt.result import FORMAT_VERSION, Progress, Result
-
-# A result has these only where they apply.
-_OPTIONAL_KEYS = ("units",)
+from grapopt.result import FORMAT_VERSION, OPTIONAL_KEYS, Progress, Result
 
 
 def load_result(path: PathLike) -> Result:
@@ -62,7 +59,7 @@ def _check_result_keys(document: dict[str, Any], *, complete: bool) -> str:
     implied = "availability" if "availability" in document else "reliability"
     measure = choice(document.get("measure", implied), "measure", ("reliability", "availability"))
     keys = [measure if f.name == "reliability" else f.name for f in dataclasses.fields(Result)]
-    required = [key for key in keys if key not in _OPTIONAL_KEYS]
+    required = [key for key in keys if key not in OPTIONAL_KEYS]
     check_keys(document, "", keys, required=required if complete else ["design"])
     return measure
 

@@ -141,17 +141,35 @@ def subsystem_rows(record: Result | Evaluation) -> list[dict[str, Any]]:
     return [{"subsystem": name, **row} for name, row in (record.subsystems or {}).items()]
 
 
+def cause_rows(record: Result | Evaluation) -> list[dict[str, Any]]:
+    return [{"cause": name, **row} for name, row in (record.causes or {}).items()]
+
+
+def served_text(served: float, unserved: float) -> str:
+    return f"Expected share of demand served: {probability(served)} (unserved {unserved:.6g})"
+
+
 def figures(record: Result | Evaluation) -> list[str]:
     """The reliability, its interval and the family's details, a line each."""
     if record.reliability is None:
         return []
+    # A double holds no more nines.
+    shown = probability(record.reliability)
+    if record.unreliability and shown == "1":
+        shown = f"1 - {record.unreliability:.6g}"
     lines = [
-        f"{record.measure.capitalize()} {probability(record.reliability)} "
-        f"(un{record.measure} {record.unreliability:.6g})"
+        f"{record.measure.capitalize()} {shown} (un{record.measure} {record.unreliability:.6g})"
     ]
-    if record.interval and record.confidence:
-        lower, upper = map(probability, record.interval)
-        lines.append(f"Sampled: {lower} to {upper} at {100 * record.confidence:.6g}% confidence")
+    if record.interval:
+        measure, (lower, upper) = record.measure, record.interval
+        least, most = getattr(record, "unreliability_interval", None) or (1 - upper, 1 - lower)
+        span = f"{probability(lower)} to {probability(upper)}"
+        if 0 < most < 1e-6:
+            span = f"un{measure} {least:.6g} to {most:.6g}"
+        if record.unreliability == 0 < most:
+            lines = [f"{measure.capitalize()} above {probability(lower)} (no failure was seen)"]
+        level = record.confidence and f"{100 * record.confidence:.6g}% confidence"
+        lines.append(f"Sampled: {span} at {level}" if level else f"Guaranteed: {span}")
     for name, value in (record.details or {}).items():
         lines.append(_detail(name, value))
     return lines
@@ -219,7 +237,15 @@ def as_text(record: Result | Evaluation) -> str:
     """What `summary` returns."""
     blocks = [
         "\n".join(map(printable, opening(record))),
-        *map(table, [headed(record.parts, record.units), subsystem_rows(record), totals(record)]),
+        *map(
+            table,
+            [
+                headed(record.parts, record.units),
+                subsystem_rows(record),
+                cause_rows(record),
+                totals(record),
+            ],
+        ),
         "\n".join(map(printable, closing(record))),
     ]
     return "\n\n".join(filter(None, blocks))

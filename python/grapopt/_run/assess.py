@@ -34,7 +34,7 @@ def describe(
         subsystems[name]["importance"] = importance
     for name, figures in problem._arrangements(point, assessment).items():
         subsystems[name] |= figures
-    fields = {
+    fields: dict[str, Any] = {
         "reliability": assessment.system.works,
         "unreliability": assessment.system.fails,
         "resources": dict(zip(problem.resources, assessment.resources, strict=True)),
@@ -42,6 +42,10 @@ def describe(
         "subsystems": subsystems,
         "details": problem._details(objective, point, assessment),
     }
+    if causes := getattr(getattr(problem, "system", None), "causes", ()):
+        fields["causes"] = {cause.name: {"probability": cause.probability} for cause in causes}
+        for cause, importance in zip(causes, assessment.importance[len(names) :], strict=False):
+            fields["causes"][cause.name]["importance"] = importance
     if assessment.interval is not None:
         fields["interval"] = (1 - assessment.interval.upper, 1 - assessment.interval.lower)
         fields["confidence"] = assessment.confidence

@@ -17,7 +17,8 @@ class Diagram:
     """A system compiled once to a decision diagram, for many exact evaluations.
 
     An array has one value for each of `components` along its last axis. One row gives a number,
-    and several give an array. Raises `LimitError` if the diagram needs over `memory_limit` bytes.
+    and several give an array. Causes keep their own probabilities.
+    Raises `LimitError` if the diagram needs over `memory_limit` bytes.
     """
 
     def __init__(self, system: System, *, memory_limit: int | None = None) -> None:
@@ -36,7 +37,7 @@ class Diagram:
     ) -> Any:
         """The system's reliability from its components', which default to the system's own."""
         if reliabilities is None:
-            return self._native.evaluate(self.system._probabilities()).works
+            return self._native.evaluate(self._with_events(self.system._probabilities())).works
         return self._evaluate(self._checked(reliabilities, "reliabilities"), False, threads)
 
     def unreliability(
@@ -44,7 +45,7 @@ class Diagram:
     ) -> Any:
         """The system's unreliability from its components', to full relative precision."""
         if unreliabilities is None:
-            return self._native.evaluate(self.system._probabilities()).fails
+            return self._native.evaluate(self._with_events(self.system._probabilities())).fails
         return self._evaluate(self._checked(unreliabilities, "unreliabilities"), True, threads)
 
     def birnbaum(self, reliabilities: "ArrayLike | None" = None) -> "NDArray[np.float64]":
@@ -52,10 +53,10 @@ class Diagram:
         import numpy as np
 
         if reliabilities is None:
-            return np.array(self._native.birnbaum(self.system._probabilities()))
+            return np.array(self._slopes(self.system._probabilities()))
         values = self._checked(reliabilities, "reliabilities")
         slopes = [
-            self._native.birnbaum([_core.Probability(value, 1 - value) for value in row])
+            self._slopes([_core.Probability(value, 1 - value) for value in row])
             for row in values.reshape(-1, len(self.components)).tolist()
         ]
         return np.array(slopes).reshape(values.shape)
@@ -66,7 +67,18 @@ class Diagram:
     def __setstate__(self, state: tuple[System, int]) -> None:
         Diagram.__init__(self, state[0], memory_limit=state[1])
 
+    def _with_events(self, components: list[_core.Probability]) -> list[_core.Probability]:
+        return components + self.system._native.events
+
+    def _slopes(self, components: list[_core.Probability]) -> list[float]:
+        return self._native.birnbaum(self._with_events(components))[: len(components)]
+
     def _evaluate(self, values: "NDArray[np.float64]", failing: bool, threads: int | None) -> Any:
+        import numpy as np
+
+        if events := [event.fails if failing else event.works for event in self._with_events([])]:
+            shape = (*values.shape[:-1], len(events))
+            values = np.concatenate([values, np.broadcast_to(events, shape)], axis=-1)
         results = self._native.evaluate_rows(values, failing, thread_count(threads))
         return float(results[0]) if values.ndim == 1 else results.reshape(values.shape[:-1])
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from grapopt._run.progress import Clock
 from grapopt.analysis._subject import DesignLike, Subject, chances_at, read_times
 from grapopt.errors import LimitError
 from grapopt.problems import Problem
@@ -29,26 +30,31 @@ def reliability_over_time(
     design: DesignLike = None,
     swaps: SwapsLike | None = None,
     memory_limit: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
 ) -> "pd.DataFrame":
     """The columns `time`, `reliability` and `unreliability`, the last two each to full precision.
 
     Args:
         system: A system with lifetimes, or a problem with a `mission_time`. In a system, a
-            component with only a reliability keeps it at all times.
+            component with only a reliability keeps it at all times, and so does a cause.
         times: One or several. By default 21, from 0 until the system has almost surely failed.
         design: For a problem: a result or a design. A part's reliability r at the mission time T
-            is read as exponential, r ** (t / T).
+            is read as exponential, r ** (t / T), and so is a cause's chance of not occurring.
         swaps: (spare, target) pairs.
         memory_limit: Bytes for the decision diagram; 1 GiB unless given.
+        time_limit: Seconds, past which it raises `LimitError`.
+        progress: Whether to show a bar; by default, on a terminal.
     """
     import pandas as pd
 
     moments = None if times is None else read_times(times)
-    curve = _Curve(Subject(system, design, swaps), memory_limit)
-    moments = curve.typical_times() if moments is None else moments
-    return pd.DataFrame(
-        {"time": moments, "reliability": curve(moments), "unreliability": curve(moments, True)}
-    )
+    with Clock("reliability over time", time_limit, progress) as clock:
+        curve = _Curve(Subject(system, design, swaps), memory_limit, clock)
+        moments = curve.typical_times() if moments is None else moments
+        return pd.DataFrame(
+            {"time": moments, "reliability": curve(moments), "unreliability": curve(moments, True)}
+        )
 
 
 def mean_time_to_failure(
@@ -57,11 +63,17 @@ def mean_time_to_failure(
     design: DesignLike = None,
     swaps: SwapsLike | None = None,
     memory_limit: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
 ) -> float:
     """The integral of `reliability_over_time`, whose arguments it takes, from 0 on. May be inf."""
+    with Clock("mean time to failure", time_limit, progress) as clock:
+        return _area_under(_Curve(Subject(system, design, swaps), memory_limit, clock))
+
+
+def _area_under(curve: "_Curve") -> float:
     import numpy as np
 
-    curve = _Curve(Subject(system, design, swaps), memory_limit)
     edges = curve.landmarks()
     area = _integral(curve, np.concatenate([[0.0], edges]))
     end = float(edges[-1])
@@ -78,9 +90,10 @@ def mean_time_to_failure(
 class _Curve:
     """The system's reliability as a function of time."""
 
-    def __init__(self, subject: Subject, memory_limit: int | None) -> None:
+    def __init__(self, subject: Subject, memory_limit: int | None, clock: Clock) -> None:
+        self._clock = clock
         self._lifetimes = subject.lifetimes()
-        self._diagram = subject.diagram(memory_limit, swapped=True)
+        self._diagram = subject.diagram(memory_limit, clock)
 
     def __call__(self, times: "Floats", failing: bool = False) -> "Floats":
         import numpy as np
@@ -89,7 +102,9 @@ class _Curve:
         step = _VALUES_AT_ONCE // len(self._lifetimes) + 1
         for first in range(0, len(times), step):
             rows = chances_at(self._lifetimes, times[first : first + step])[failing]
-            values[first : first + step] = self._diagram.evaluate_rows(rows, failing, 0)
+            values[first : first + step] = self._diagram.evaluate_rows(
+                rows, failing, 0, self._clock.stop()
+            )
         return values
 
     def landmarks(self) -> "Floats":

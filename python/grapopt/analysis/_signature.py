@@ -8,6 +8,7 @@ from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._common.names import Name
 from grapopt._common.run_options import memory_bytes
+from grapopt._run.progress import Clock
 from grapopt.analysis._subject import DesignLike, Subject
 from grapopt.errors import InputError
 from grapopt.problems import Problem
@@ -28,6 +29,8 @@ def survival_signature(
     design: DesignLike = None,
     method: str = "auto",
     memory_limit: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
 ) -> "pd.DataFrame":
     """The probability that the system works, given how many components of each type do.
 
@@ -42,20 +45,25 @@ def survival_signature(
         design: For a swapping problem: a result or a design, whose swaps apply.
         method: `truth-table`, `bdd`, or `auto` to choose by size.
         memory_limit: Bytes for the table or the diagram; 1 GiB unless given.
+        time_limit: Seconds, past which it raises `LimitError`.
+        progress: Whether to show a bar; by default, on a terminal.
     """
     import numpy as np
     import pandas as pd
 
     subject = Subject(system, design, swaps, types)
+    subject.system._refuse_causes("a survival signature")
     groups = _complete(subject.types, subject.system.components)
     number_of = {name: number for number, group in enumerate(groups.values()) for name in group}
-    limbs = _core.signature_counts(
-        subject.system._native,
-        [number_of[name] for name in subject.system.components],
-        subject.swaps,
-        choice(method, "method", ("auto", "truth-table", "bdd")),
-        memory_bytes(memory_limit),
-    )
+    with Clock("survival signature", time_limit, progress) as clock:
+        limbs = _core.signature_counts(
+            subject.system._native,
+            [number_of[name] for name in subject.system.components],
+            subject.swaps,
+            choice(method, "method", ("auto", "truth-table", "bdd")),
+            memory_bytes(memory_limit),
+            clock.stop(),
+        )
     sizes = [len(group) for group in groups.values()]
     fits = math.prod(math.comb(size, size // 2) for size in sizes) < 2**63
     if fits:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from grapopt import _core
 from grapopt._common.arguments import mapping
 from grapopt._common.run_options import memory_bytes
-from grapopt._run.progress import logger
+from grapopt._run.progress import Clock, logger
 from grapopt.errors import InputError
 from grapopt.problems import Problem, RedundancyProblem
 from grapopt.problems._base import EvaluatorChoice, as_system
@@ -92,11 +92,14 @@ class Subject:
             self.types = read_types(types, "types", self.system._index)
         pairs = read_swaps(() if swaps is None else swaps, "swaps", self.system, self.types)
         self.swaps = [(self.system._index[a], self.system._index[b]) for a, b in pairs]
+        if self.swaps:
+            self.system._refuse_causes("swapping")
 
-    def diagram(self, memory_limit: int | None, *, swapped: bool = False) -> _core.Diagram:
+    def diagram(self, memory_limit: int | None, clock: Clock) -> _core.Diagram:
+        """With the swaps. It takes a chance for each of the system's variables."""
         limit = memory_bytes(memory_limit)
-        diagram = _core.Diagram(self.system._native, limit, reduce=True)
-        return _core.with_swaps(diagram, self.swaps, limit) if swapped and self.swaps else diagram
+        diagram = _core.Diagram(self.system._native, limit, reduce=True, stop=clock.stop())
+        return _core.with_swaps(diagram, self.swaps, limit, clock.stop()) if self.swaps else diagram
 
     def certain(self) -> dict[str, bool]:
         """Whether it works, for each component that is fixed at 0 or 1 whatever the design."""
@@ -108,7 +111,7 @@ class Subject:
         return getattr(self._problem, "mission_time", None)
 
     def chances(self) -> "tuple[Floats, Floats]":
-        """One row of the chances of working and of failing, for no time in particular."""
+        """The variables' chances of working and of failing, as one row for no given time."""
         import numpy as np
 
         problem, system = self._problem, self.system
@@ -121,13 +124,17 @@ class Subject:
             states = problem._objective(EvaluatorChoice()).subsystems(self._chosen())
         else:
             time = self.mission_time or 1.0
-            return chances_at(self._designed(problem, time), np.array([time]))
+            lifetimes = self._designed(problem, time) + self._events(None)
+            return chances_at(lifetimes, np.array([time]))
+        states = states + system._native.events
         return np.array([[p.works for p in states]]), np.array([[p.fails for p in states]])
 
     def lifetimes(self) -> list[Lifetime]:
-        """One for each component."""
+        """One for each variable."""
         if self._problem is not None:
-            return self._designed(self._problem, self.mission_time)
+            return self._designed(self._problem, self.mission_time) + self._events(
+                self.mission_time
+            )
         system = self.system
         if not system._lifetimes:
             raise InputError(
@@ -141,6 +148,17 @@ class Subject:
         return [
             system._lifetimes.get(name) or Constant(system._chances[name])
             for name in system.components
+        ] + self._events(None)
+
+    def _events(self, mission_time: float | None) -> list[Lifetime]:
+        """A cause's probability ages as a reliability does, and the chance of a hit never."""
+        causes = len(self.system.causes)
+        ages = getattr(self._problem, "measure", "") != "availability"
+        return [
+            _exponential(event, mission_time)
+            if mission_time and ages and at < causes
+            else Constant(Chance("unreliability", event.fails))
+            for at, event in enumerate(self.system._native.events)
         ]
 
     def _chosen(self) -> list[float]:
@@ -163,10 +181,9 @@ class Subject:
                 return sheet
             if not mission_time or sheet.chance.key == "availability":
                 return sheet._replace(chance=None) if sheet.life else sheet
-            state = sheet.chance.native()
-            exposure = math.inf if state.works == 0 else -math.log(state.works)
-            exposure = -math.log1p(-state.fails) if state.fails < 0.5 else exposure
-            return sheet._replace(chance=None, life=Exponential(abs(exposure) / mission_time))
+            return sheet._replace(
+                chance=None, life=_exponential(sheet.chance.native(), mission_time)
+            )
 
         def own(name: str) -> Lifetime:
             sheet = ageing(system._sheet(name))
@@ -184,6 +201,18 @@ class Subject:
             assembly(name, holdings[name]) if name in holdings else own(name)
             for name in system.components
         ]
+
+
+def _exponential(state: _core.Probability, time: float) -> Exponential:
+    """The one that has this chance at that time."""
+    exposure = math.inf if state.works == 0 else -math.log(state.works)
+    exposure = -math.log1p(-state.fails) if state.fails < 0.5 else exposure
+    return Exponential(abs(exposure) / time)
+
+
+def as_probabilities(works: "Floats", fails: "Floats") -> list[_core.Probability]:
+    """One row of chances, for the core."""
+    return list(map(_core.Probability, works.tolist(), fails.tolist()))
 
 
 def chances_at(lifetimes: Sequence[Lifetime], times: "Floats") -> "tuple[Floats, Floats]":

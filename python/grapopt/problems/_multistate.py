@@ -11,10 +11,10 @@ from grapopt._read.figures import ALIASES, REPAIRS, Figures, read_figures
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem, CatalogueRow
 from grapopt.problems._base import EvaluatorChoice, as_system
-from grapopt.problems._causes import read_causes
 from grapopt.problems._demand import read_demand
 from grapopt.problems._goal import Counts, Goal
 from grapopt.systems import Series, System
+from grapopt.systems._causes import read_causes
 
 
 class MultistateProblem(AllocationProblem):
@@ -47,6 +47,11 @@ class MultistateProblem(AllocationProblem):
             raise InputError(
                 "system: a multistate problem needs its subsystems in `series`, got "
                 f"{type(system).__name__}"
+            )
+        if system.causes:
+            raise InputError(
+                "system.causes: in a multistate problem a cause hits single parts, so give "
+                "`causes` at the top level, beside `demand`"
             )
         self.system, self.goal = system, Goal._coerce(goal)
         if self.goal.failure_cost is not None:

@@ -48,6 +48,7 @@ class SwappingProblem(Problem):
         bounds: Bounds | Mapping[str, Any] | None = None,
     ) -> None:
         self.system = as_system(system)
+        self.system._refuse_causes("swapping")
         self.goal = Goal(maximize="reliability")
         self.resources = _RESOURCES
         self.mission_time = parse_hours(mission_time, "mission_time", positive=True)

@@ -3,11 +3,13 @@
 from grapopt.systems._base import System
 from grapopt.systems._block_syntax import Block, k_out_of_n, parallel, series
 from grapopt.systems._blocks import Blocks, Paths, Series
+from grapopt.systems._causes import Cause
 from grapopt.systems._network import Link, Network
 
 __all__ = [
     "Block",
     "Blocks",
+    "Cause",
     "Link",
     "Network",
     "Paths",

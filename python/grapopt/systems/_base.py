@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any, Self, TypedDict
 
@@ -10,9 +11,10 @@ from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import has_unit, has_years, parse_hours
-from grapopt._read import TableUse
+from grapopt._read import Table, TableSource, TableUse, account_for, table_use
 from grapopt._read.figures import AGEING, CHANCES, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
+from grapopt.systems._causes import Cause, read_causes
 from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes, tallied
 from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
 
@@ -22,10 +24,13 @@ PerComponent = float | str | Mapping[Any, float | str]
 class ComponentData(TypedDict, total=False):
     """The keywords that every form takes.
 
-    `types` maps a name to components. Each of the others but `mission_time` is one value for all,
-    or a table by type or component. Times are in hours unless they have a unit, as in "5 years". A
-    `lifetime` is an object with an `sf`, or a table as in a file. One for all does not age the
-    components that have a reliability of their own.
+    `types` maps a name to components. `causes` has rows of name, probability and `affects`: the
+    components that fail when it occurs, or each one's chance of a hit.
+
+    Each of the others but `mission_time` is one value for all, or a table by type or component.
+    Times are in hours unless they have a unit, as in "5 years". A `lifetime` is an object with an
+    `sf`, or a table as in a file. One for all does not age the components that have a reliability
+    of their own.
     """
 
     reliability: PerComponent | None
@@ -41,6 +46,7 @@ class ComponentData(TypedDict, total=False):
     mttr: PerComponent | None
     repair_rate: PerComponent | None
     types: Mapping[Any, Iterable[Name]] | None
+    causes: TableSource | None
     lifetime: Any
     mission_time: float | str | None
 
@@ -52,6 +58,8 @@ class System(ABC):
     """The names of the parts that can fail, in the order that arrays use."""
     types: dict[str, tuple[str, ...]]
     """Named groups of interchangeable components. A component is in at most one."""
+    causes: tuple[Cause, ...] = ()
+    """Events that fail several components at once. They are independent of each other."""
     mission_time: float | None = None
     """In hours. Without one, a component with an `mttr` counts by its availability."""
 
@@ -85,6 +93,8 @@ class System(ABC):
             has_years(each.values() if isinstance(each, Mapping) else [each]) for each in given
         )
         self._read_data(data)
+        if (causes := data.get("causes")) is not None:
+            self._read_causes(causes)
 
     def to_dict(self) -> dict[str, Any]:
         """The `[system]` table of a file."""
@@ -109,6 +119,8 @@ class System(ABC):
             # One lifetime for all would pass over the components with a reliability by name.
             named = any(isinstance(document.get(c.key), dict) for c in self._chances.values())
             document["lifetime"] = first if shared and not named else tables
+        if self.causes:
+            document["causes"] = [asdict(cause) for cause in self.causes]
         if self.mission_time is not None:
             document["mission_time"] = self.mission_time
         return document
@@ -162,7 +174,36 @@ class System(ABC):
 
     @cached_property
     def _native(self) -> _core.System:
-        return self._compile()
+        return self._with_causes(self._compile())
+
+    def _with_causes(
+        self, structure: _core.System, probabilities: Sequence[float] = ()
+    ) -> _core.System:
+        """`probabilities` replace the causes' own."""
+        chances = probabilities or [cause.probability for cause in self.causes]
+        causes = [
+            (chance, [(self._index[name], cause.hit(name, "")) for name in cause.affects])
+            for cause, chance in zip(self.causes, chances, strict=False)
+        ]
+        return structure.with_causes(causes) if causes else structure
+
+    @property
+    def _variables(self) -> list[str]:
+        """The levels of a diagram: the components, the causes, and the hits that are uncertain."""
+        hits = (
+            f"{cause.name} hits {name}"
+            for cause in self.causes
+            for name in cause.affects
+            if 0 < cause.hit(name, "") < 1
+        )
+        return [*self.components, *(cause.name for cause in self.causes), *hits]
+
+    def _refuse_causes(self, what: str) -> None:
+        if self.causes:
+            raise InputError(
+                f"system.causes: {what} needs components that fail independently, and "
+                f"{self.causes[0].name!r} fails several at once; leave the causes out"
+            )
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -257,6 +298,21 @@ class System(ABC):
         for name, value in by_type.items():
             for member in self.types[name]:
                 held.setdefault(member, value)
+
+    def _read_causes(self, given: TableSource) -> None:
+        offered: dict[str, Collection[str]] = dict.fromkeys(self.components, ())
+        self.causes = tuple(read_causes(given, offered, self._account, of_system=True))
+        for cause in self.causes:
+            if cause.name in offered:
+                raise InputError(
+                    f"system.causes: {cause.name!r} names both a cause and a component; rename one"
+                )
+
+    def _account(self, table: Table) -> None:
+        """Records how a table was read, and what was left of it. Call it after reading the rows."""
+        extras = account_for(table)
+        self._remarks += [*table.notes, *extras.notes]
+        self._tables += (table_use(table, extras),)
 
     def _read_data(self, data: Mapping[str, Any]) -> None:
         """What a component has of its own comes before a value for all."""

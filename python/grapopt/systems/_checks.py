@@ -10,7 +10,10 @@ from grapopt._common.values import shown
 from grapopt.errors import LimitError
 from grapopt.systems._block_syntax import Block
 from grapopt.systems._lookalikes import SLIP, lookalikes
-from grapopt.systems._routes import Arc, hops, usable_links
+from grapopt.systems._terminals import Terminals
+
+Arc = tuple[int, int, bool]
+"""A link's tail and head, and whether it is one-way."""
 
 _MOST_NAMED = 3
 # Up to here every sum of powers of one half is exact, so an importance of 0 is no rounding.
@@ -24,12 +27,15 @@ _NEARBY = 5
 def network_notes(
     nodes: Sequence[str],
     links: Sequence[Arc],
-    terminals: tuple[int, int],
+    ends: Terminals,
+    are_useful: Sequence[bool],
     links_fail: bool,
     describe: Callable[[int], tuple[str, str]],
 ) -> list[str]:
     """`describe` gives the place and the name of the link at a position."""
-    usable = usable_links(len(nodes), links, *terminals)
+    usable = [at for at, is_useful in enumerate(are_useful) if is_useful]
+    named = {*ends.sources, *ends.sinks}
+    terminals = {at for at, name in enumerate(nodes) if name in named}
     uses = Counter(end for link in links for end in link[:2])
     passed = {end for at in usable for end in links[at][:2]}.union(terminals)
     strays = {
@@ -38,19 +44,19 @@ def network_notes(
     notes = _misnamed_nodes(nodes, links, uses, strays, describe)
     if not usable:
         return notes  # The result says that no path exists.
-    source, sink = (shown(nodes[end]) for end in terminals)
     if idle := sorted(set(range(len(links))).difference(usable)):
         names = _some([describe(at)[1] for at in idle[:_MOST_NAMED]], len(idle))
         subject = f"the link {names} lies" if len(idle) == 1 else f"the links {names} lie"
         dead = [name for name in nodes if name in strays]
         notes.append(
-            f"{describe(idle[0])[0]}: {subject} on no path from {source} to {sink}, and so cannot "
+            f"{describe(idle[0])[0]}: {subject} on no path {ends.route()}, and so cannot "
             f"affect the result{f'; no path passes {_some(dead)}' if dead else ''}."
         )
     elif strays:
         alone = _some([name for name in nodes if name in strays])
         notes.append(f"system: no link reaches {alone}, which cannot affect the result.")
-    if not links_fail and len(passed) > 2:
+    if not links_fail and len(passed) > len(terminals) == 2:
+        source, sink = shown(ends.sources[0]), shown(ends.sinks[0])
         notes += [
             f"{describe(at)[0]}: this link joins {source} to {sink} and only nodes fail, so no "
             "other node can affect the result."
@@ -78,7 +84,7 @@ def _misnamed_nodes(
         """Siirt and Sirt: both are junctions, and the halves of one would lie close together."""
         ends = index[name], index[meant]
         is_settled = difference != "case" and min(uses[end] for end in ends) >= 3
-        return is_settled and (hops(len(nodes), links, *ends) or 0) > _NEARBY
+        return is_settled and (_hops(len(nodes), links, *ends) or 0) > _NEARBY
 
     found = lookalikes({name: uses[at] for name, at in index.items()}, strays, may_be)
     if len(nodes) > _MANY_NODES and len(found) <= _FEW_PAIRS:
@@ -91,6 +97,20 @@ def _misnamed_nodes(
             f"{difference}, and are read as two nodes; if they are one, spell them alike."
         )
     return _counted(notes, len(found))
+
+
+def _hops(nodes: int, links: Sequence[Arc], start: int, end: int) -> int | None:
+    """The fewest links between two nodes, whichever way they point; None if none join them."""
+    neighbours: list[list[int]] = [[] for _ in range(nodes)]
+    for tail, head, _ in links:
+        neighbours[tail].append(head)
+        neighbours[head].append(tail)
+    seen, front, count = {start}, {start}, 0
+    while front and end not in front:
+        front = {other for node in front for other in neighbours[node]} - seen
+        seen |= front
+        count += 1
+    return count if front else None
 
 
 def block_notes(
@@ -155,7 +175,7 @@ def _idle(native: _core.System, count: int, size: int) -> list[int]:
     """The components in no minimal set. None are found if that takes more than linear memory."""
     memory = 2**22 + 256 * size
     try:
-        diagram = _core.Diagram(native, memory, reduce=True)
+        diagram = _core.Diagram(native.with_causes([]), memory, reduce=True)
     except LimitError:
         return []
     slopes = diagram.birnbaum([_core.Probability(0.5, 0.5)] * count)

@@ -1,17 +1,17 @@
-"""Two-terminal networks."""
+"""Networks."""
 
 import itertools
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from grapopt import _core
 from grapopt._common.arguments import choice, listed
-from grapopt._common.names import Name, as_name, suggestion
-from grapopt._read import Row, Table, TableSource, account_for, table_use
+from grapopt._common.names import Name, as_name, some, suggestion
+from grapopt._read import Row, Table, TableSource
 from grapopt._read.figures import (
     AGEING,
     FIGURES,
@@ -34,10 +34,10 @@ from grapopt._read.sources import read_links
 from grapopt._read.tables.table import are_remarks
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
-from grapopt.systems._checks import network_notes
+from grapopt.systems._checks import Arc, network_notes
 from grapopt.systems._datasheet import Datasheet, overruling, tallied
 from grapopt.systems._lifetime import Exponential, Gamma, Weibull
-from grapopt.systems._routes import Arc
+from grapopt.systems._terminals import read_demand, read_terminals
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -58,6 +58,9 @@ class Link:
 class Network(System):
     """Works while a path of working parts leads from `source` to `sink`.
 
+    With `sources`, any one can supply, and with `sinks` every one must be supplied: a list, or
+    "all". `terminals`, in place of both, must stay joined. `demand` weighs the sinks in `supply`.
+
     `links` is a list of rows or (from, to) pairs, a DataFrame, a networkx graph or a file.
     `directed` applies to the links that do not say. `nodes` lists any that have no link.
     """
@@ -65,9 +68,13 @@ class Network(System):
     def __init__(
         self,
         links: "TableSource | Iterable[tuple[Name, ...]] | nx.Graph[Any]",
-        source: object,
-        sink: object,
+        source: object = None,
+        sink: object = None,
         *,
+        sources: Iterable[object] | None = None,
+        sinks: Iterable[object] | Literal["all"] | None = None,
+        terminals: Iterable[object] | Literal["all"] | None = None,
+        demand: "Mapping[Any, object] | TableSource | None" = None,
         fails: Fails = "links",
         directed: bool = False,
         nodes: Iterable[Name] = (),
@@ -86,7 +93,6 @@ class Network(System):
                     f"system.directed: {where} is undirected, so its links have no way"
                 )
             known += map(_node_name, graph)
-            source, sink = (_node_name(n) if n in graph else n for n in (source, sink))
             table = link_table(graph, where)
         rows = list(table)
         self.links = _name_links(rows, directed)
@@ -94,18 +100,53 @@ class Network(System):
         ends = (end for link in self.links for end in (link.tail, link.head))
         self.nodes = tuple(dict.fromkeys([*ends, *known]))
         remarks = [] if graph is None else list(graph.graph.get(NOTES, ()))
-        self.source = self._terminal(source, "source", graph, remarks)
-        self.sink = self._terminal(sink, "sink", graph, remarks)
-        if self.source == self.sink:
-            raise InputError(f"system: source and sink are both {self.source!r}")
+        find = _NodeFinder(self.nodes, graph, remarks)
+        given = {
+            "source": source,
+            "sink": sink,
+            "sources": sources,
+            "sinks": sinks,
+            "terminals": terminals,
+        }
+        self._ends = read_terminals(
+            {key: value for key, value in given.items() if value is not None}, self.nodes, find
+        )
+        if self._ends.are_peers:
+            self._refuse_one_way(rows)
         sheets = {} if graph is None else self._node_sheets(graph, where, remarks)
         sheets |= self._link_sheets(table, rows, remarks)
         self._is_yearly = table.is_yearly(AGEING)
         super().__init__(self._components(), data, sheets)
-        extras = account_for(table)
-        self._remarks += [*remarks, *table.notes, *extras.notes]
+        self._remarks += remarks
+        self._account(table)
         self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
-        self._tables = (table_use(table, extras),)
+        self.demand = None if demand is None else self._read_demand(demand, "system.demand", find)
+        """By sink, if it was given."""
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Any one of these can supply. Of `terminals`, the first."""
+        return self._ends.sources
+
+    @property
+    def sinks(self) -> tuple[str, ...]:
+        """Every one of these must be supplied. Of `terminals`, all but the first."""
+        return self._ends.sinks
+
+    @property
+    def terminals(self) -> tuple[str, ...] | None:
+        """The nodes that must stay joined, if the network was given so."""
+        return (*self.sources, *self.sinks) if self._ends.are_peers else None
+
+    @property
+    def source(self) -> str:
+        """The only source."""
+        return _only(self.sources, "source")
+
+    @property
+    def sink(self) -> str:
+        """The only sink."""
+        return _only(self.sinks, "sink")
 
     def to_networkx(self) -> "nx.MultiGraph[str]":
         """A multigraph keyed by link name. If any link is directed, the rest become two arcs.
@@ -116,9 +157,13 @@ class Network(System):
 
         mixed = any(link.directed for link in self.links)
         graph: nx.MultiGraph[str] = nx.MultiDiGraph() if mixed else nx.MultiGraph()
-        graph.graph.update(source=self.source, sink=self.sink, fails=self.fails)
-        if self.mission_time is not None:
-            graph.graph["mission_time"] = self.mission_time
+        graph.graph.update(self._ends.to_dict(), fails=self.fails)
+        more = {
+            "demand": self.demand,
+            "causes": [*map(asdict, self.causes)] or None,
+            "mission_time": self.mission_time,
+        }
+        graph.graph.update({key: value for key, value in more.items() if value is not None})
         for node in self.nodes:
             graph.add_node(node, **({} if self.fails == "links" else self._attributes(node)))
         for link in self.links:
@@ -141,32 +186,29 @@ class Network(System):
             data["mttr"] = self._repair_times[component]
         return data
 
-    def _terminal(
-        self, value: object, role: str, graph: "nx.Graph[Any] | None", remarks: list[str]
-    ) -> str:
-        """By its name, or else in a graph by its label or its id in the file."""
-        where = f"system.{role}"
-        name = as_name(value, where)
-        labels = {} if graph is None else node_aliases(graph, "label", "name")
-        found = labels.get(name, [])
-        if name in self.nodes:
-            if found and name not in found:
-                remarks.append(
-                    f"{where}: {name!r} is read as the node of that id, but it is also the label "
-                    f"of node {found[0]!r}."
+    def _refuse_one_way(self, rows: list[Row]) -> None:
+        for link, row in zip(self.links, rows, strict=True):
+            if link.directed:
+                raise InputError(
+                    f"system.terminals: the link {link.name!r} ({row.where}) is one-way, so say "
+                    "who supplies whom, with `sources` and `sinks`"
                 )
-            return name
-        if not found and graph is not None:
-            found = node_aliases(graph, FILE_ID).get(name, [])
-        if len(found) > 1:
+
+    def _read_demand(
+        self,
+        given: "Mapping[Any, object] | TableSource",
+        where: str,
+        find: "_NodeFinder | None" = None,
+    ) -> dict[str, float]:
+        self._refuse_peers(where)
+        return read_demand(given, where, self.sinks, find or _NodeFinder(self.nodes), self._account)
+
+    def _refuse_peers(self, where: str) -> None:
+        if self._ends.are_peers:
             raise InputError(
-                f"{where}: {len(found)} nodes have the label {name!r}; give the id of one, such "
-                f"as {found[0]!r} or {found[1]!r}"
+                f"{where}: `terminals` only stay joined, and none supplies another; give `sources` "
+                "and `sinks` in their place"
             )
-        if not found:
-            hint = suggestion(name, dict.fromkeys([*labels, *self.nodes]))
-            raise InputError(f"{where}: {name!r} is not in the network{hint}")
-        return found[0]
 
     def _components(self) -> list[str]:
         links = [] if self.fails == "nodes" else [link.name for link in self.links]
@@ -243,12 +285,19 @@ class Network(System):
 
     def _why_never_up(self) -> list[str]:
         working = [_core.Probability(1, 0)] * len(self.components)
-        if _core.count_failures(self._native, working, 1, 0, 1, "baseline") == 0:
+        structure = self._compile()
+        if _core.count_failures(structure, working, 1, 0, 1, "baseline") == 0:
             return []
-        return [f"No path leads from {self.source!r} to {self.sink!r}; check the links' ends."]
+        if len(self.sinks) == 1:
+            return [f"No path leads {self._ends.route()}; check the links' ends."]
+        useful = itertools.compress(self.links, structure.useful_links())
+        reached = {end for link in useful for end in (link.tail, link.head)}
+        lost = some([repr(sink) for sink in self.sinks if sink not in reached])
+        start = repr(self.sources[0]) if len(self.sources) == 1 else "a source"
+        return [f"No path leads from {start} to {lost}; check the links' ends."]
 
     def _structure(self) -> dict[str, Any]:
-        document: dict[str, Any] = {"source": self.source, "sink": self.sink, "fails": self.fails}
+        document: dict[str, Any] = self._ends.to_dict() | {"fails": self.fails}
         document["links"] = [
             {"name": link.name, "from": link.tail, "to": link.head}
             | ({"directed": True} if link.directed else {})
@@ -257,6 +306,8 @@ class Network(System):
         linked = {end for link in self.links for end in (link.tail, link.head)}
         if isolated := [node for node in self.nodes if node not in linked]:
             document["nodes"] = isolated
+        if self.demand is not None:
+            document["demand"] = dict(self.demand)
         return document
 
     def _doubts(self) -> list[str]:
@@ -264,7 +315,12 @@ class Network(System):
             return self._places[position], self.links[position].name
 
         return network_notes(
-            self.nodes, self._arcs(), self._terminals(), self.fails != "nodes", describe
+            self.nodes,
+            self._arcs(),
+            self._ends,
+            self._native.useful_links(),
+            self.fails != "nodes",
+            describe,
         )
 
     def _compile(self) -> _core.System:
@@ -282,8 +338,53 @@ class Network(System):
         index = {node: number for number, node in enumerate(self.nodes)}
         return [(index[link.tail], index[link.head], link.directed) for link in self.links]
 
-    def _terminals(self) -> tuple[int, int]:
-        return self.nodes.index(self.source), self.nodes.index(self.sink)
+    def _terminals(self) -> tuple[list[int], list[int]]:
+        index = {node: number for number, node in enumerate(self.nodes)}
+        return [index[node] for node in self.sources], [index[node] for node in self.sinks]
+
+
+class _NodeFinder:
+    """Finds a node by its name, or else in a graph by its label or its id in the file."""
+
+    def __init__(
+        self,
+        nodes: Sequence[str],
+        graph: "nx.Graph[Any] | None" = None,
+        remarks: list[str] | None = None,
+    ) -> None:
+        self._nodes = dict.fromkeys(nodes)
+        self._graph = graph
+        self._labels = {} if graph is None else node_aliases(graph, "label", "name")
+        self._remarks = [] if remarks is None else remarks
+
+    def __call__(self, value: object, where: str) -> str:
+        graph = self._graph
+        name = _node_name(value) if graph is not None and value in graph else as_name(value, where)
+        found = self._labels.get(name, [])
+        if name in self._nodes:
+            if found and name not in found:
+                self._remarks.append(
+                    f"{where}: {name!r} is read as the node of that id, but it is also the label "
+                    f"of node {found[0]!r}."
+                )
+            return name
+        if not found and graph is not None:
+            found = node_aliases(graph, FILE_ID).get(name, [])
+        if len(found) > 1:
+            raise InputError(
+                f"{where}: {len(found)} nodes have the label {name!r}; give the id of one, such "
+                f"as {found[0]!r} or {found[1]!r}"
+            )
+        if not found:
+            hint = suggestion(name, dict.fromkeys([*self._labels, *self._nodes]))
+            raise InputError(f"{where}: {name!r} is not in the network{hint}")
+        return found[0]
+
+
+def _only(nodes: Sequence[str], role: str) -> str:
+    if len(nodes) > 1:
+        raise AttributeError(f"this network has {len(nodes)} {role}s; see `{role}s`")
+    return nodes[0]
 
 
 def _sheets(
