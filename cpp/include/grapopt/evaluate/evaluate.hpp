@@ -116,7 +116,7 @@ class Narrowing {
       report();
       if (may_sweep) {
         const double start = stop.seconds();
-        const double done = values_.narrow(growth, options_.tolerance, stop);
+        const double done = sweep(growth, stop);
         spent += done;
         work = std::max(work, done);
         // The next sweep must fit in what is left, or it would be lost.
@@ -138,6 +138,17 @@ class Narrowing {
       sample(share, stop);
       spent += share;
       if (!may_sweep) work *= 2;
+    }
+  }
+
+  /// Returns the work done. Until there is an answer, half of the time is kept for samples.
+  double sweep(double growth, const Stop& stop) {
+    const bool has_answer = sampler_ || values_.spread() < 0.5;
+    try {
+      return values_.narrow(growth, options_.tolerance, stop.share(has_answer ? 1 : 0.5));
+    } catch (const Stopped& stopped) {
+      if (stopped.reason() != StopReason::time_limit) throw;
+      return 0;
     }
   }
 

@@ -35,9 +35,11 @@ class MeshBounds {
       : mesh_(mesh),
         outputs_(mesh.selectors.empty() ? std::vector{part} : mesh.selectors),
         memory_limit_(memory_limit),
-        orders_(LinkOrderSearch(mesh).best(kFirstOrders, stop)),
+        orders_(LinkOrderSearch(mesh).best(
+            mesh.links.size() < kManyLinks ? kFirstOrders : kSideBySide, stop)),
         narrowest_(orders_[0].links),
-        is_small_(orders_[0].expected_nodes < 1e6) {}
+        is_small_(orders_[0].expected_nodes < 1e6),
+        width_(std::clamp<std::size_t>(128 * kManyLinks / 4 / (mesh.links.size() + 1), 8, 128)) {}
 
   [[nodiscard]] bool is_small() const { return is_small_; }
 
@@ -108,6 +110,7 @@ class MeshBounds {
 
  private:
   static constexpr std::size_t kFirstOrders = 6;
+  static constexpr std::size_t kManyLinks = 4000;
   static constexpr std::size_t kSideBySide = 2;  ///< Fixed, so that the threads change no result.
 
   struct Outcome {
@@ -209,8 +212,8 @@ class MeshBounds {
   std::vector<LinkOrder> orders_;
   std::vector<std::size_t> narrowest_;
   bool is_small_;
+  std::size_t width_;
   bool was_tried_ = false;
-  std::size_t width_ = 128;
   double most_width_ = 1e9;
   double floor_ = 0;
   double dropped_ = kInfinity;

@@ -165,7 +165,11 @@ class ModuleValues {
     MeshBounds bounds(mesh, modules_.variables + index, options_.memory_limit, stop);
     bounds.forget(parts_);
     if (!options_.must_be_exact && !bounds.is_small()) {
-      bounds.narrow(parts_, 1, 0, options_.threads, stop);
+      try {
+        bounds.narrow(parts_, 1, 0, options_.threads, stop.share(0.4));
+      } catch (...) {
+        refuse();
+      }
     } else if (settle(index, bounds, stop)) {
       return;
     }

@@ -71,11 +71,8 @@ class SampledImportance {
   /// In how many packed samples the system works once the component does.
   std::size_t repairs(std::vector<Block>& packed, std::size_t component) const {
     const Block kept = packed[component];
-    Block working;
     packed[component].words.fill(~std::uint64_t{0});
-    dispatch(best_isa(), [&](auto tag) {
-      system_.works<typename decltype(tag)::Type>(packed.data()).store(working);
-    });
+    const Block working = system_.works_in(packed.data());
     packed[component] = kept;
     return count_ones(working);
   }

@@ -57,6 +57,14 @@ class SlicedSystem {
     return top_gate<Lanes>(*system_.blocks(), cells);
   }
 
+  /// The same, on the best instruction set.
+  [[nodiscard]] Block works_in(Block* cells) const {
+    Block working;
+    dispatch(best_isa(),
+             [&](auto tag) { works<typename decltype(tag)::Type>(cells).store(working); });
+    return working;
+  }
+
   /// After `works` on a network: in which lanes one of its sinks is supplied.
   [[nodiscard]] const Block& supply(const Block* cells, std::size_t sink) const {
     return cells[struck_ + components() + sinks_[sink]];

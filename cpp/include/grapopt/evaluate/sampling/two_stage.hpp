@@ -13,9 +13,7 @@
 #include <vector>
 
 #include "grapopt/core/side_by_side.hpp"
-#include "grapopt/evaluate/modules/module_values.hpp"
-#include "grapopt/evaluate/modules/system_modules.hpp"
-#include "grapopt/evaluate/monte_carlo.hpp"
+#include "grapopt/evaluate/sampling/second_stage.hpp"
 
 namespace grapopt::detail {
 
@@ -25,7 +23,6 @@ struct Tally {
   std::uint64_t failures = 0;  ///< In the first stage.
   double sum = 0;  ///< Of the second stage's unreliability, in units of the sampler's scale.
   double squares = 0;
-  double doubt = 0;  ///< What second stages that had to be sampled may have missed.
   std::vector<double> slopes;
   std::vector<std::uint64_t> unsupplied;  ///< By sink.
 
@@ -34,7 +31,6 @@ struct Tally {
     failures += other.failures;
     sum += other.sum;
     squares += other.squares;
-    doubt += other.doubt;
     slopes.resize(std::max(slopes.size(), other.slopes.size()));
     for (std::size_t i = 0; i < other.slopes.size(); ++i) slopes[i] += other.slopes[i];
     unsupplied.resize(std::max(unsupplied.size(), other.unsupplied.size()));
@@ -104,16 +100,14 @@ class TwoStageSampler {
     const std::uint64_t hits = std::clamp<std::uint64_t>(worth, 1, tally_.samples);
     const Range unit = binomial_interval(hits, tally_.samples, confidence);
     const double weight = scale_ * tally_.sum / static_cast<double>(hits);
-    return {weight * unit.lower, std::min(1.0, weight * unit.upper + tally_.doubt / count())};
+    return {weight * unit.lower, std::min(1.0, weight * unit.upper)};
   }
 
   /// A variable that never fails is never seen to matter.
   [[nodiscard]] std::vector<double> importance() const {
     std::vector<double> slopes = tally_.slopes;
     slopes.resize(variables_.size());
-    for (std::size_t i = 0; i < slopes.size(); ++i) {
-      if (first_[i].fails > 0) slopes[i] = std::min(1.0, slopes[i] / count() / first_[i].fails);
-    }
+    for (double& slope : slopes) slope = std::min(1.0, slope / count());
     return slopes;
   }
 
@@ -122,19 +116,13 @@ class TwoStageSampler {
   static constexpr double kWorkPerSecondStage = 60;
   /// The share of first stages that should fail, so that the two stages cost about the same.
   static constexpr double kRate = 1.0 / 400;
-  static constexpr std::size_t kSecondStageMemory = std::size_t{8} << 20;
 
   [[nodiscard]] double count() const { return static_cast<double>(tally_.samples); }
 
   void set_exponent(double exponent) {
     exponent_ = exponent;
-    first_ = second_ = variables_;
-    for (std::size_t i = 0; i < variables_.size(); ++i) {
-      const double q = variables_[i].fails;
-      if (exponent < 1) first_[i] = Probability::of_failing(q > 0 ? std::pow(q, exponent) : 0);
-      second_[i] = Probability::of_failing(std::pow(q, 1 - exponent));
-    }
-    thresholds_ = thresholds_of(first_);
+    thresholds_ = thresholds_of(raised(variables_, exponent));
+    rest_ = raised(variables_, 1 - exponent);
   }
 
   /// Bisects on samples of its own, which are then thrown away.
@@ -177,7 +165,7 @@ class TwoStageSampler {
       }
       for (std::size_t word = 0; has_second_stage && word < kBlockWords; ++word) {
         for (std::uint64_t lanes = failed.words[word]; lanes != 0; lanes &= lanes - 1) {
-          second_stage(states, word, lowest_one(lanes), stream, tally, stop);
+          second_stage(states, 64 * word + lowest_one(lanes), stream, tally, stop);
         }
       }
     };
@@ -187,40 +175,14 @@ class TwoStageSampler {
     return tally;
   }
 
-  void second_stage(const Block* states, std::size_t word, std::size_t lane, std::uint64_t stream,
-                    Tally& tally, const Stop& stop) const {
-    stop.check();
-    std::vector<bool> perfect(variables_.size());
-    std::vector<Probability> chances = second_;
-    for (std::size_t i = 0; i < chances.size(); ++i) {
-      if ((states[i].words[word] >> lane & 1) == 0) continue;
-      perfect[i] = true;
-      chances[i] = {1, 0};
-    }
-    double fails = 0;
-    try {
-      const bool wants_slopes = what_ == Sampled::importance;
-      ModuleValues values(modules_of(sliced_.system(), perfect), chances,
-                          {kSecondStageMemory, 1, wants_slopes, true});
-      values.start(stop);
-      fails = values.best().fails;
-      if (wants_slopes) {
-        const std::vector<double> slopes = values.importance(stop);
-        for (std::size_t i = 0; i < slopes.size(); ++i)
-          tally.slopes[i] += perfect[i] ? 0 : slopes[i];
-      }
-    } catch (const LimitError&) {
-      constexpr std::uint64_t kSamples = 8 * kBlockBits;
-      SamplingOptions options = options_;
-      options.seed = stream_seed(stream_seed(options_.seed, stream), ++tally.failures);
-      std::vector<Block> cells(sliced_.cells());
-      const auto failures =
-          sample_states(sliced_, thresholds_of(chances), options, 0, kSamples, cells.data());
-      fails = static_cast<double>(failures) / kSamples;
-      tally.doubt += failures == 0 ? 3.0 / kSamples : 0;
-    }
-    tally.sum += fails / scale_;
-    tally.squares += fails / scale_ * (fails / scale_);
+  void second_stage(const Block* states, std::size_t lane, std::uint64_t stream, Tally& tally,
+                    const Stop& stop) const {
+    SecondStage stage(sliced_, variables_, rest_,
+                      stream_seed(stream_seed(options_.seed, stream), tally.failures++), stop);
+    const double fails =
+        stage.run(states, lane, exponent_, tally.slopes.empty() ? nullptr : &tally.slopes) / scale_;
+    tally.sum += fails;
+    tally.squares += fails * fails;
   }
 
   SlicedSystem sliced_;
@@ -230,9 +192,8 @@ class TwoStageSampler {
   double exponent_ = 1;
   double rate_ = 0;  ///< Of failure in the first stage.
   double scale_ = 1;
-  std::vector<Probability> first_;
-  std::vector<Probability> second_;
-  std::vector<Threshold> thresholds_;
+  std::vector<Threshold> thresholds_;  ///< Of the first stage.
+  std::vector<Probability> rest_;      ///< The chances in the second.
   std::uint64_t streams_ = 0;
   Tally tally_;
 };
