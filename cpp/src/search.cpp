@@ -92,12 +92,14 @@ void bind_options(py::module_& module) {
       .def_readonly("evaluations", &Progress::evaluations)
       .def_readonly("seconds", &Progress::seconds)
       .def_readonly("value", &Progress::value)
-      .def_readonly("gap", &Progress::gap);
+      .def_readonly("gap", &Progress::gap)
+.def_readonly("bound", &Progress::bound);
 
   py::class_<RunOptions>(module, "RunOptions")
       .def(py::init<>())
       .def_readwrite("seed", &RunOptions::seed)
       .def_readwrite("time_limit", &RunOptions::time_limit)
+      .def_readwrite("gap", &RunOptions::gap)
       .def_readwrite("max_evaluations", &RunOptions::max_evaluations)
       .def_readwrite("threads", &RunOptions::threads)
       .def_readwrite("memory_limit", &RunOptions::memory_limit)

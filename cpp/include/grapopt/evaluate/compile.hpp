@@ -30,52 +30,61 @@ struct CompileOptions {
 
 namespace detail {
 
-class ModuleCompiler {
- public:
-  ModuleCompiler(const Modules& modules, const CompileOptions& options, const Stop& stop)
-      : options_(options), stop_(stop), beam_{options.memory_limit} {
-    // Each failure takes so many bits off a state's mass that the floor counts them.
-    constexpr int kBitsPerFailure = 60;
-    if (options.max_failures > 1000 / kBitsPerFailure) return;
-    weights_.assign(modules.variables + modules.list.size(), {1, std::ldexp(1, -kBitsPerFailure)});
-    beam_.weights = &weights_;
-    beam_.floor = std::ldexp(0.5, -kBitsPerFailure * static_cast<int>(options.max_failures));
+/// The mass that the beam drops is added to `dropped`.
+inline Graph compile_modules(const Modules& modules, const CompileOptions& options,
+                             const BeamOptions& beam, double& dropped, const Stop& stop) {
+  Substitution whole(modules.variables, options.memory_limit);
+  for (const Module& module : modules.list) {
+    Graph graph;
+    if (const auto* gate = std::get_if<Gate>(&module)) {
+      whole.add(*gate);
+      continue;
+    }
+    if (const auto* tree = std::get_if<Tree>(&module)) {
+      graph = BlockDiagram(tree->blocks, {options.memory_limit, 1, options.max_failures}, stop).graph(stop);
+      for (Level& level : graph.levels) level.component = tree->inputs[level.component];
+    } else {
+      const Mesh& mesh = std::get<Mesh>(module);
+      // A narrow sweep is not worth a long search for its order.
+      const double most = static_cast<double>(beam.width) * static_cast<double>(mesh.links.size());
+      Beam swept = sweep_mesh(mesh, LinkOrderSearch(mesh).best(1, stop, most)[0].links, beam, stop);
+      dropped += swept.dropped;
+      graph = std::move(swept.graph);
+    }
+    if (options.reduce) reduce(graph, stop);
+    whole.add(std::move(graph));
   }
-
-  const Gate& operator()(const Gate& gate) const { return gate; }
-
-  Graph operator()(const Tree& tree) const {
-    const BlockOptions options{options_.memory_limit, 1, options_.max_failures};
-    Graph graph = BlockDiagram(tree.blocks, options, stop_).graph(stop_);
-    for (Level& level : graph.levels) level.component = tree.inputs[level.component];
-    return finished(std::move(graph));
-  }
-
-  Graph operator()(const Mesh& mesh) const {
-    const std::vector<LinkOrder> orders = LinkOrderSearch(mesh).best(1, stop_);
-    return finished(sweep_mesh(mesh, orders[0].links, beam_, stop_).graph);
-  }
-
- private:
-  [[nodiscard]] Graph finished(Graph graph) const {
-    if (options_.reduce) reduce(graph, stop_);
-    return graph;
-  }
-
-  const CompileOptions& options_;
-  const Stop& stop_;
-  std::vector<Probability> weights_;
-  BeamOptions beam_;
-};
+  return std::move(whole).expand(stop);
+}
 
 inline Graph compile_graph(const System& system, const CompileOptions& options, const Stop& stop) {
   const Modules modules = modules_of(system);
-  const ModuleCompiler compiler(modules, options, stop);
-  Substitution whole(modules.variables, options.memory_limit);
-  for (const Module& module : modules.list) {
-    std::visit([&](const auto& form) { whole.add(compiler(form)); }, module);
+  BeamOptions beam{options.memory_limit};
+  // Each failure takes so many bits off a state's mass that the floor counts them.
+  constexpr int kBitsPerFailure = 60;
+  std::vector<Probability> weights;
+  if (options.max_failures <= 1000 / kBitsPerFailure) {
+    weights.assign(modules.variables + modules.list.size(), {1, std::ldexp(1, -kBitsPerFailure)});
+    beam.weights = &weights;
+    beam.floor = std::ldexp(0.5, -kBitsPerFailure * static_cast<int>(options.max_failures));
   }
-  return std::move(whole).expand(stop);
+  double dropped = 0;
+  return compile_modules(modules, options, beam, dropped, stop);
+}
+
+/// Keeps the `width` states of a network's level that are likeliest at these chances, none of which
+/// may be 0 unless it always is. The rest work, so the graph never overstates the unreliability.
+inline Graph likely_graph(const System& system, std::vector<Probability> chances, std::size_t width,
+                          std::size_t memory_limit, bool& is_exact, const Stop& stop) {
+  const Modules modules = modules_of(system);
+  for (const Module& module : modules.list) {
+    const auto* gate = std::get_if<Gate>(&module);
+    chances.push_back(gate != nullptr ? chance_of(*gate, chances) : Probability{});
+  }
+  double dropped = 0;
+  Graph graph = compile_modules(modules, {memory_limit}, {memory_limit, true, &chances, width}, dropped, stop);
+  is_exact = dropped == 0;
+  return graph;
 }
 
 }  // namespace detail

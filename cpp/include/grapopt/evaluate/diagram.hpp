@@ -53,6 +53,20 @@ struct Graph {
   }
 };
 
+/// The chance of failure from each ref, by depth.
+inline std::vector<std::vector<double>> failure_values(const Graph& graph, const std::vector<Probability>& chances) {
+  std::vector<std::vector<double>> failing(graph.levels.size() + 1, {1, 0});
+  for (std::size_t depth = graph.levels.size(); depth-- > 0;) {
+    const Probability p = chances[graph.levels[depth].component];
+    const std::vector<double>& below = failing[depth + 1];
+    failing[depth].reserve(graph.refs(depth));
+    for (const Node node : graph.levels[depth].nodes) {
+      failing[depth].push_back(p.fails * below[node.down] + p.works * below[node.up]);
+    }
+  }
+  return failing;
+}
+
 }  // namespace detail
 
 /// A compiled binary decision diagram, from `compile`. Immutable, so threads may share one.

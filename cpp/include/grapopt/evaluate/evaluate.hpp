@@ -95,7 +95,6 @@ class Narrowing {
   /// A guarantee is worth an interval so many times as wide.
   static constexpr double kGuarantee = 3;
   static constexpr double kTightestSample = 2e-3;
-  static constexpr double kRounding = 1e-10;
 
   [[nodiscard]] Modules modules() const {
     if (!each_sink_) return modules_of(system_);
@@ -203,7 +202,7 @@ class Narrowing {
         (best.fails == worst.fails && best.works == worst.works)) {
       return result;
     }
-    const Range bounds{best.fails * (1 - kRounding), std::min(1.0, worst.fails * (1 + kRounding))};
+    const Range bounds = values_.interval(output);
     result.method = EvaluationMethod::bounds;
     result.unreliability_interval = bounds;
     // The dropped states are taken to fail as often as the others.

@@ -12,6 +12,7 @@
 
 #include "grapopt/evaluate/bat.hpp"
 #include "grapopt/evaluate/compile.hpp"
+#include "grapopt/evaluate/modules/module_values.hpp"
 #include "grapopt/evaluate/monte_carlo.hpp"
 
 namespace grapopt {
@@ -21,6 +22,12 @@ enum class EvaluatorKind : std::uint8_t { automatic, bdd, bat, monte_carlo };
 struct EvaluatorOptions {
   EvaluatorKind kind = EvaluatorKind::automatic;
   std::uint64_t samples = 10'000;  ///< For each Monte Carlo evaluation.
+};
+
+/// The true chance lies between these.
+struct Enclosure {
+  Probability best;
+  Probability worst;
 };
 
 class Evaluator {
@@ -38,13 +45,14 @@ class Evaluator {
                                      std::size_t memory_limit, const Stop& stop) {
     seeds_ = Random(detail::stream_seed(seed, 1));
     threads_ = threads;
+    memory_limit_ = std::min(memory_limit, kSearchMemory);
     if (options_.kind == EvaluatorKind::bat) {
       if (!bat_) bat_ = std::make_shared<const Bat>(system_, stop);
     } else if (!diagram_ && !sampler_) {
       try {
         // A diagram of more than a few million nodes is too slow to search on, unless asked for.
         const bool demanded = options_.kind == EvaluatorKind::bdd;
-        const std::size_t limit = demanded ? memory_limit : std::min(memory_limit, kSearchMemory);
+        const std::size_t limit = demanded ? memory_limit : memory_limit_;
         diagram_ = std::make_shared<const Diagram>(compile(system_, {limit, true}, stop));
       } catch (const LimitError& error) {
         if (options_.kind == EvaluatorKind::bdd) throw;
@@ -98,6 +106,34 @@ class Evaluator {
     return slopes;
   }
 
+  /// Whether `enclose` may succeed.
+  [[nodiscard]] bool may_enclose() const {
+    return options_.kind == EvaluatorKind::automatic && system_.network() != nullptr && loose_in_a_row_ < 3;
+  }
+
+  /// For a network with no diagram: guaranteed bounds, at these chances alone, that are tight or
+  /// else show the unreliability to be above `limit`. Nothing if they would take too long.
+  std::optional<Enclosure> enclose(const std::vector<Probability>& components, double limit, const Stop& stop) {
+    constexpr double kTight = 1e-6;
+    constexpr double kUseful = 1e-2;
+    constexpr double kMostWork = 1e9;
+    if (!may_enclose()) return std::nullopt;
+    std::vector<bool> failed(components.size());
+    for (std::size_t i = 0; i < failed.size(); ++i) failed[i] = components[i].works == 0;
+    detail::ModuleValues values(detail::modules_of(detail::without(system_, failed)), system_.with_events(components),
+                                {memory_limit_, usable_threads(threads_)});
+    values.start(stop);
+    for (double work = 1; work > 0 && work < kMostWork && values.spread() > kTight && values.best().fails <= limit;) {
+      work = values.narrow(4, kTight, stop);
+    }
+    const bool is_useful = values.spread() <= kUseful || values.best().fails > limit;
+    loose_in_a_row_ = is_useful ? 0 : loose_in_a_row_ + 1;
+    if (!is_useful) return std::nullopt;
+    if (values.spread() == 0) return Enclosure{values.best(), values.best()};
+    const Range range = values.interval();
+    return Enclosure{values.best(), {std::min(values.worst().works, 1 - range.upper), range.upper}};
+  }
+
   /// A sample that shares no random numbers with any other.
   Estimate sample(const std::vector<Probability>& components, std::uint64_t samples,
                   const Stop& stop) {
@@ -144,6 +180,8 @@ class Evaluator {
   Diagram::Scratch scratch_;
   Random seeds_{0};
   std::size_t threads_ = 0;
+  std::size_t memory_limit_ = 0;
+  std::size_t loose_in_a_row_ = 0;
 };
 
 }  // namespace grapopt

@@ -29,15 +29,7 @@ struct Given {
 /// For each variable, in two passes. Each is a sum of its own, so it keeps its digits.
 inline std::vector<Given> failure_given(const Graph& graph,
                                         const std::vector<Probability>& chances) {
-  std::vector<std::vector<double>> failing(graph.levels.size() + 1, {1, 0});
-  for (std::size_t depth = graph.levels.size(); depth-- > 0;) {
-    const Probability p = chances[graph.levels[depth].component];
-    const std::vector<double>& below = failing[depth + 1];
-    failing[depth].reserve(graph.refs(depth));
-    for (const Node node : graph.levels[depth].nodes) {
-      failing[depth].push_back(p.fails * below[node.down] + p.works * below[node.up]);
-    }
-  }
+  const std::vector<std::vector<double>> failing = failure_values(graph, chances);
   std::vector<Given> result(chances.size());
   std::vector<double> reached(graph.refs(0));
   reached[graph.root] = 1;

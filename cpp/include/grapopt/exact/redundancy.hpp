@@ -132,6 +132,50 @@ inline double worth_a_part(const RedundancyProblem& problem) {
   return cheapest / goal.failure_cost;
 }
 
+/// For a network with no diagram. It goes on while more effort brings a better design or bound, and
+/// returns whether no better design is left.
+inline bool search_wide_network(RedundancyProblem& problem, Question& question) {
+  constexpr double kFirstEffort = 2e8;
+  constexpr double kLeastEffort = 4e9;
+  Tracker& tracker = question.tracker();
+  double depth = kFirstHiddenShare / static_cast<double>(problem.system().components());
+  double scale = std::min(worth_a_part(problem), scale_of(question, 1e-5));
+  while (!question.closed()) {
+    const SubsystemMenus menus(problem, question, depth * scale);
+    if (menus.any_empty()) return menus.complete;
+    LargeSearch search(question, menus, problem.system(), nullptr, [&](const std::vector<const Mix*>& mixes) {
+      problem.enclose(menus.design(mixes), tracker.stop());
+      return menus.offer(question, mixes);
+    });
+    Verdict verdict = Verdict::unfinished;
+    const auto is_coarse = [&] { return menus.saturated && scale_of(question, scale) < scale / 10 && scale > question.negligible(); };
+    double effort = kFirstEffort;
+    for (int idle = 0; verdict == Verdict::unfinished && !is_coarse(); effort *= 2) {
+      const double best = question.best_loss();
+      const double bound = tracker.bound();
+      verdict = search.run(effort);
+      const bool has_gained = question.best_loss() < best || tracker.bound() > bound + (best - bound) / 20;
+      idle = has_gained ? 0 : idle + 1;
+      const bool is_spent = idle >= 2 && (effort > kLeastEffort || !question.has_best());
+      if (verdict == Verdict::unfinished && (is_spent || !problem.evaluator().may_enclose())) return false;
+    }
+    if (verdict == Verdict::proved) return true;
+    if (verdict == Verdict::too_coarse) depth /= kRefinement;
+    scale = std::max(std::min(scale, scale_of(question, scale)), question.negligible());
+  }
+  return true;
+}
+
+/// Returns false if the search must sample after all.
+inline bool settle_wide_network(RedundancyProblem& problem, Tracker& tracker) {
+  Question question(problem, tracker);
+  tracker.raise_bound(0);
+  if (!search_wide_network(problem, question)) return tracker.has_best() && problem.evaluator().may_enclose();
+  tracker.mark_proved();
+  tracker.raise_bound(kInfinity);
+  return true;
+}
+
 /// Searches on common random numbers. The tracker confirms each design with fresh ones.
 inline void search_by_sampling(RedundancyProblem& problem, Tracker& tracker, Random& random) {
   constexpr std::size_t kFailures = 3000;
@@ -183,11 +227,9 @@ inline Solution solve(RedundancyProblem& problem, const Exact& /*method*/,
 inline Solution solve(RedundancyProblem& problem, const Auto& /*method*/,
                       const RunOptions& options = {}) {
   return run_search(problem, options, [&](Tracker& tracker, Random& random) {
-    if (problem.evaluator().is_exact()) {
-      detail::prove(problem, tracker, random, false);
-    } else {
-      detail::search_by_sampling(problem, tracker, random);
-    }
+    if (problem.evaluator().is_exact()) return detail::prove(problem, tracker, random, false);
+    if (problem.evaluator().may_enclose() && detail::settle_wide_network(problem, tracker)) return;
+    detail::search_by_sampling(problem, tracker, random);
   });
 }
 

@@ -147,23 +147,19 @@ class Allocation : public Objective {
       const double limit = catalogue_.limits[r];
       if (limit < kInfinity) score.require_at_most(used(point, r), allowed_amount(limit));
     }
-    for (const auto& options : space_.groups) {
-      const std::size_t subsystem = catalogue_.options[options.front()].subsystem;
-      const Counts& limits = counts(subsystem);
-      const auto each = static_cast<double>(limits.max_per_option);
-      const bool owns_some = installed_in(subsystem) > 0;
+    for (std::size_t group = 0; group < rules_.size(); ++group) {
+      const CountRule& rule = rules_[group];
       double parts = 0;
       double most = 0;
-      for (const std::size_t option : options) {
-        const double count =
-            point[option] + (owns_some ? static_cast<double>(installed(option)) : 0);
+      for (const std::size_t option : space_.groups[group]) {
+        const double count = point[option] + held_[option];
         parts += count;
         most = std::max(most, count);
-        score.require_at_most(count, each);
+        score.require_at_most(count, rule.each);
       }
-      score.require_at_most(parts, static_cast<double>(limits.max_per_subsystem));
-      score.require_at_most(static_cast<double>(limits.min_per_subsystem), parts);
-      if (most < parts && is_exclusive(subsystem)) score.require_at_most(parts, most);
+      score.require_at_most(parts, rule.most);
+      score.require_at_most(rule.least, parts);
+      if (rule.is_exclusive) score.require_at_most(parts, most);
     }
     return score;
   }
@@ -221,6 +217,12 @@ class Allocation : public Objective {
   [[nodiscard]] virtual Variable useful_range(std::size_t option) const = 0;
 
  private:
+  /// A subsystem's limits as the scoring reads them, millions of times.
+  struct CountRule {
+    double least, most, each;
+    bool is_exclusive;
+  };
+
   [[nodiscard]] std::size_t installed(std::size_t option) const {
     return holdings_.installed.empty() ? 0 : holdings_.installed[option];
   }
@@ -233,6 +235,8 @@ class Allocation : public Objective {
 
   void build_space() {
     space_ = {};
+    rules_.clear();
+    held_.clear();
     for (std::size_t i = 0; i < catalogue_.options.size(); ++i) {
       const std::size_t allowed = most_allowed(i);
       detail::require(allowed != kNone || !goal_.maximizes(), "option ", i,
@@ -243,10 +247,14 @@ class Allocation : public Objective {
       variable.upper = std::min(std::max(variable.upper, least),
                                 static_cast<double>(std::min(allowed, kMaxCount)));
       space_.variables.push_back(variable);
+      held_.push_back(static_cast<double>(installed(i)));
     }
     for (std::size_t i = 0; i < by_subsystem_.size(); ++i) {
       const std::vector<std::size_t>& options = by_subsystem_[i];
-      if (!options.empty()) space_.groups.push_back(options);
+      if (options.empty()) continue;
+      space_.groups.push_back(options);
+      const Counts& limits = counts(i);
+      rules_.push_back({static_cast<double>(limits.min_per_subsystem), static_cast<double>(limits.max_per_subsystem), static_cast<double>(limits.max_per_option), is_exclusive(i)});
       if (options.size() > 1 && is_exclusive(i)) space_.exclusive.push_back(options);
     }
   }
@@ -257,6 +265,8 @@ class Allocation : public Objective {
   Holdings holdings_;
   std::vector<std::size_t> installed_;  ///< By subsystem.
   Space space_;
+  std::vector<CountRule> rules_;  ///< By group of the space.
+  std::vector<double> held_;      ///< Installed, by option.
 };
 
 }  // namespace grapopt

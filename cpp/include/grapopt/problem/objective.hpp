@@ -49,7 +49,7 @@ struct Assessment {
   std::vector<Probability> subsystems;
   std::vector<double> importance;  ///< Birnbaum's, by subsystem; empty if unknown.
   std::optional<Range> interval;   ///< On the unreliability, if that is only estimated.
-  double confidence = 1;
+  double confidence = 1;           ///< Of the interval; 1 if that is guaranteed.
   /// By subsystem of a redundancy problem: how many parts run. The rest wait.
   std::vector<std::size_t> running = {};
   /// Outages in a unit of time, if every part is repaired and has its rates.

@@ -66,17 +66,36 @@ class RedundancyProblem final : public Allocation {
   void prepare(RunContext& context) override {
     const auto refusal =
         evaluator_.prepare(context.seed, context.threads, context.memory_limit, context.stop);
-    if (refusal)
-      context.notes.push_back("Reliability is a Monte Carlo estimate: " + *refusal + ".");
+    enclosed_.reset();  // It may be loose past another goal's target.
+    if (!refusal) return;
+    const char* how = evaluator_.may_enclose()
+                          ? "Each design is evaluated by itself, exactly, within bounds or by Monte Carlo: "
+                          : "Reliability is a Monte Carlo estimate: ";
+    context.notes.push_back(how + *refusal + ".");
   }
 
   Score score(const Point& point, const Stop& stop) override {
+    if (enclosed_ && enclosed_->first == point) return score_with(point, enclosed_->second.worst);
     return score_with(point, evaluator_.evaluate(update(point, stop), stop));
+  }
+
+  /// Without a diagram: seeks guaranteed bounds for a design, which its score then goes by in place
+  /// of a sample. Returns whether there are any.
+  bool enclose(const Point& point, const Stop& stop) {
+    if (enclosed_ && enclosed_->first == point) return true;
+    const auto found = evaluator_.enclose(update(point, stop), goal().allowed_unreliability(), stop);
+    if (found) enclosed_.emplace(point, *found);
+    return found.has_value();
   }
 
   Score confirm(const Point& point, Score score, const Stop& stop) override {
     if (evaluator_.is_exact()) return score;
     if (evaluator_.has_exact()) return score_with(point, evaluator_.exact(subsystems(point)));
+    if (enclose(point, stop)) {
+      const Score verdict = score_with(point, enclosed_->second.worst);
+      if (verdict.feasible()) guaranteed_.push_back(*enclosed_);
+      return verdict;
+    }
     if (goal().max_unreliability >= 1) {
       if (goal().failure_cost == 0) return score;
       // The least total among many small samples would only be the luckiest.
@@ -104,6 +123,9 @@ class RedundancyProblem final : public Allocation {
     }
     if (evaluator_.has_exact()) {
       assessment.system = evaluator_.exact(assessment.subsystems);
+    } else if (const std::optional<Enclosure> bounds = enclosure_of(point)) {
+      assessment.system = bounds->best;
+      if (bounds->best.fails < bounds->worst.fails) assessment.interval = {bounds->best.fails, bounds->worst.fails};
     } else {
       const Estimate estimate = estimate_of(point);
       assessment.system = estimate.probability();
@@ -135,6 +157,7 @@ class RedundancyProblem final : public Allocation {
       } catch (const InputError& error) {
         throw InputError(detail::text("subsystem ", i, ": ", error.what()));
       }
+      if (!options.empty()) designed_.push_back(i);
       holdings.exclusive.push_back(!rules.allows_mixing());
       for (std::size_t k = 0; k < options.size(); ++k) parts_[options[k]] = models_[i].part(k);
       subsystems_[i] = models_[i].with_existing({});
@@ -153,8 +176,8 @@ class RedundancyProblem final : public Allocation {
 
   /// A point's counts for one subsystem, by its own numbering of the options.
   struct Bought {
-    const Point& point;
-    const std::vector<std::size_t>& options;
+    const double* point;
+    const std::size_t* options;
 
     std::size_t operator()(std::size_t place) const {
       const double count = point[options[place]];
@@ -164,15 +187,14 @@ class RedundancyProblem final : public Allocation {
 
   const std::vector<Probability>& update(const Point& point, const Stop& stop) {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
-    for (const auto& options : space().groups) {
-      const std::size_t i = catalogue().options[options.front()].subsystem;
-      subsystems_[i] = models_[i].chance(Bought{point, options}, stop);
+    for (const std::size_t i : designed_) {
+      subsystems_[i] = models_[i].chance(Bought{point.data(), options_by_subsystem()[i].data()}, stop);
     }
     return subsystems_;
   }
 
   const detail::SubsystemModel::Counts& held(const Point& point, std::size_t subsystem) const {
-    return models_[subsystem].held(Bought{point, options_by_subsystem()[subsystem]});
+    return models_[subsystem].held(Bought{point.data(), options_by_subsystem()[subsystem].data()});
   }
 
   /// The system goes down when a subsystem does while it is critical.
@@ -190,6 +212,15 @@ class RedundancyProblem final : public Allocation {
   }
 
   [[nodiscard]] bool takes_failure_cost() const override { return true; }
+
+  /// The bounds that cleared the target, or else fresh ones, unless a sample did.
+  std::optional<Enclosure> enclosure_of(const Point& point) {
+    const auto is_own = [&](const auto& entry) { return entry.first == point; };
+    const auto known = std::find_if(guaranteed_.rbegin(), guaranteed_.rend(), is_own);
+    if (known != guaranteed_.rend()) return known->second;
+    if (std::any_of(confirmed_.begin(), confirmed_.end(), is_own)) return std::nullopt;
+    return evaluator_.enclose(subsystems(point), 1, {});
+  }
 
   /// The sample that cleared the target, or else a fresh one.
   Estimate estimate_of(const Point& point) {
@@ -228,8 +259,11 @@ class RedundancyProblem final : public Allocation {
   bool repairable_;
   std::vector<Probability> parts_;
   std::vector<detail::SubsystemModel> models_;
+  std::vector<std::size_t> designed_;  ///< The subsystems that have options.
   std::vector<Probability> subsystems_;
   std::vector<std::pair<Point, Estimate>> confirmed_;
+  std::optional<std::pair<Point, Enclosure>> enclosed_;  ///< The last.
+  std::vector<std::pair<Point, Enclosure>> guaranteed_;
 };
 
 }  // namespace grapopt

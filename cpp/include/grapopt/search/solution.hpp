@@ -21,6 +21,7 @@ struct Progress {
   double seconds = 0;
   std::optional<double> value;  ///< The goal's quantity for the best feasible design so far.
   std::optional<double> gap;
+  std::optional<double> bound = std::nullopt;  ///< No feasible design has a better value.
 };
 
 struct RunOptions {
@@ -35,6 +36,9 @@ struct RunOptions {
   /// Both run on the calling thread, and end the run by returning true.
   std::function<bool(const Progress&)> on_improvement;
   std::function<bool(const Progress&)> on_tick;  ///< Up to twenty times a second.
+
+  /// If above 0, the run ends once the gap is no wider.
+  double gap = 0;
 };
 
 struct Solution {

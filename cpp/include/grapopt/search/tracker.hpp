@@ -21,6 +21,7 @@ class Tracker {
         options_(std::move(options)),
         has_exclusive_(!objective.space().exclusive.empty()) {
     objective.space().validate();
+    detail::require_between("gap", options_.gap, 0, 1);
     if (!options_.penalty) options_.penalty = feasibility_first_penalty();
     std::function<void()> poll;
     if (options_.on_tick) poll = [this] { notify(options_.on_tick); };
@@ -64,6 +65,7 @@ class Tracker {
       throw Stopped(StopReason::evaluations);
     }
     stop().check();
+    if (options_.gap > 0 && gap().value_or(kInfinity) <= options_.gap) throw Stopped(StopReason::gap);
     solution_.evaluations += evaluations;
   }
 
@@ -125,6 +127,7 @@ class Tracker {
   [[nodiscard]] Progress progress() const {
     Progress progress{solution_.evaluations, stop().seconds(), std::nullopt, gap()};
     if (has_best()) progress.value = solution_.score.value;
+    if (progress.gap) progress.bound = solution_.score.maximizes ? 1 - bound() : bound();
     return progress;
   }
 

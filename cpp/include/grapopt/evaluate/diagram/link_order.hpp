@@ -45,8 +45,9 @@ class LinkOrderSearch {
     }
   }
 
-  /// Distinct orders of the links, the most promising first.
-  std::vector<LinkOrder> best(std::size_t wanted, const Stop& stop) {
+  /// Distinct orders of the links, the most promising first. No sweep will have more than
+  /// `most_nodes`.
+  std::vector<LinkOrder> best(std::size_t wanted, const Stop& stop, double most_nodes = kInfinity) {
     std::vector<std::size_t> starts;
     for (const std::size_t node : junctions_) {
       if (is_terminal_[node] && starts.size() < 2) starts.push_back(node);
@@ -62,7 +63,7 @@ class LinkOrderSearch {
     const std::size_t try_cost = 120 * (mesh_.links.size() + mesh_.nodes);
     for (std::size_t tries = 0; !junctions_.empty(); ++tries) {
       const auto spent = static_cast<double>((tries + 1) * try_cost);
-      if (spent >= std::min(orders_.front().expected_nodes, 3e7)) break;
+      if (spent >= std::min({orders_.front().expected_nodes, most_nodes, 3e7})) break;
       stop.check();
       const std::size_t start = tries % 2 == 0 && mesh_.sinks.size() == 1
                                     ? starts[tries / 2 % starts.size()]

@@ -12,6 +12,7 @@
 #include <variant>
 #include <vector>
 
+#include "grapopt/evaluate/confidence.hpp"
 #include "grapopt/evaluate/diagram/block_diagram.hpp"
 #include "grapopt/evaluate/modules/mesh_bounds.hpp"
 #include "grapopt/evaluate/modules/modules.hpp"
@@ -61,6 +62,12 @@ class ModuleValues {
     return normalized(parts_.worst[modules_.outputs[output]]);
   }
 
+  /// On the unreliability, with room for rounding.
+  [[nodiscard]] Range interval(std::size_t output = 0) const {
+    constexpr double kRounding = 1e-10;
+    return {best(output).fails * (1 - kRounding), std::min(1.0, worst(output).fails * (1 + kRounding))};
+  }
+
   /// The widest output's interval, as a share of the rarer outcome's upper bound.
   [[nodiscard]] double spread() const {
     double widest = 0;
@@ -101,14 +108,8 @@ class ModuleValues {
 
  private:
   void update(std::size_t index, const Gate& gate) {
-    const bool is_series = gate.needed == gate.inputs.size();
-    for (std::vector<Probability>* side : {&parts_.best, &parts_.worst}) {
-      Probability all = Probability::of_working(is_series ? 1 : 0);
-      for (const std::size_t input : gate.inputs) {
-        all = is_series ? in_series(all, (*side)[input]) : in_parallel(all, (*side)[input]);
-      }
-      (*side)[modules_.variables + index] = all;
-    }
+    parts_.best[modules_.variables + index] = chance_of(gate, parts_.best);
+    parts_.worst[modules_.variables + index] = chance_of(gate, parts_.worst);
   }
 
   /// A gate without inputs is a constant, or a selector that holds its sink's supply.

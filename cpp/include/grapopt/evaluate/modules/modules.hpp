@@ -7,6 +7,7 @@
 #include <variant>
 #include <vector>
 
+#include "grapopt/core/probability.hpp"
 #include "grapopt/system/blocks.hpp"
 #include "grapopt/system/mesh.hpp"
 
@@ -20,6 +21,16 @@ struct Tree {
 
 /// A `Gate` here has its parts in series or in parallel. With none, it works if `needed` is 0.
 using Module = std::variant<Gate, Tree, Mesh>;
+
+/// Of a `Gate` that is a module, from the chances of the parts.
+inline Probability chance_of(const Gate& gate, const std::vector<Probability>& parts) {
+  const bool is_series = gate.needed == gate.inputs.size();
+  Probability all = Probability::of_working(is_series ? 1 : 0);
+  for (const std::size_t input : gate.inputs) {
+    all = is_series ? in_series(all, parts[input]) : in_parallel(all, parts[input]);
+  }
+  return all;
+}
 
 /// A part below `variables` is a variable, and any other is what `add` returned. Each is used by
 /// one module at most, and the module added last is the system.

@@ -31,6 +31,22 @@ inline Blocks blocks_with_causes(const System& system) {
   return blocks;
 }
 
+/// A network without the links that these failed components take out. They stay as loops, so every
+/// component keeps its number. Blocks are left as they are.
+inline System without(const System& system, const std::vector<bool>& failed) {
+  if (system.network() == nullptr) return system;
+  Network network = *system.network();
+  const auto is_down = [&](std::size_t component) { return component != kNone && failed[component]; };
+  for (std::size_t i = 0; i < network.links.size(); ++i) {
+    Link& link = network.links[i];
+    if (is_down(network.link_component(i)) || is_down(network.node_component(link.from)) ||
+        is_down(network.node_component(link.to))) {
+      link.to = link.from;
+    }
+  }
+  return {std::move(network), system.causes()};
+}
+
 /// The variables marked in `perfect`, which may be empty, are taken to work.
 inline Modules modules_of(const System& system, const std::vector<bool>& perfect = {}) {
   if (const Network* network = system.network()) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "grapopt/exact/redundancy/diagram_search.hpp"
+#include "grapopt/exact/redundancy/large_search.hpp"
 #include "grapopt/exact/redundancy/menu_search.hpp"
 #include "grapopt/exact/redundancy/search_orders.hpp"
 #include "grapopt/exact/redundancy/series_search.hpp"
@@ -42,18 +43,19 @@ class RedundancyProver {
  private:
   static constexpr double kGrowth = 4;
   static constexpr std::size_t kMostCells = 8192;
-  /// From this effort on, local search gets half of a round's, where before it got one and a half.
+  /// From this effort on, local search gets a quarter of a round's, where before it got one and a half.
   static constexpr double kLateEffort = 3e7;
   /// A table that the memory cannot hold by now never will be.
   static constexpr double kHopelessEffort = 1e9;
   /// A tree of up to this many rounds' effort is worth finishing.
   static constexpr double kWithinReach = 30;
+  static constexpr double kMostShare = 60;
   /// Below this effort the order is not worth a search.
   static constexpr double kOrderingEffort = 1e6;
   /// A diagram with fewer nodes gains nothing from the bound by cuts.
   static constexpr std::size_t kWideDiagram = 500;
-  /// A share of the unreliability that is far below the tolerance.
-  static constexpr double kUnnoticeable = 1e-15;
+  /// From this effort on, a tree out of reach shares its time with the search for large systems.
+  static constexpr double kLargeEffort = 1e6;
   /// The least share of the surrogate that a resource gets, since the linearisation is rough.
   static constexpr double kLeastShare = 0.02;
 
@@ -67,11 +69,13 @@ class RedundancyProver {
       choose_order(stages);
       stages = current_stages();
     }
-    const Accept accept = [this](const std::vector<const Mix*>& mixes) { return offer(mixes); };
+    const Accept accept = [this](const std::vector<const Mix*>& mixes) { return menus_.offer(question_, mixes); };
     if (stages.in_series()) return SeriesSearch(question_, stages).run(accept);
     if (weights_.empty()) weights_ = surrogate_weights();
     if (affordable_cells(stages, 1) > 0) return search(full_plan(std::move(stages)), accept);
     // Either the effort is still too small for a table, or the memory always will be.
+    const double share = diagram_.nodes() > 10 * kWideDiagram ? kMostShare : 1;
+    if (const Verdict verdict = search_large(share, accept); verdict != Verdict::unfinished) return verdict;
     const bool hopeless =
         cells_in_memory(stages) < fewest_cells(stages) && effort_ > kHopelessEffort;
     idle_rounds_ = hopeless && question_.best_loss() == before ? idle_rounds_ + 1 : 0;
@@ -82,23 +86,15 @@ class RedundancyProver {
 
   /// Returns false if nothing can beat the design now.
   bool improve_design() {
-    local_.run(effort_ < kLateEffort ? 1.5 * effort_ : effort_ / 2);
+    local_.run(effort_ < kLateEffort ? 1.5 * effort_ : effort_ / 4);
     return !question_.closed();
   }
 
-  /// Returns false if a saturated mix leaves the question open.
-  bool offer(const std::vector<const Mix*>& mixes) {
-    std::vector<std::size_t> traces;
-    bool saturated = false;
-    for (const Mix* mix : mixes) {
-      traces.push_back(mix->trace);
-      saturated = saturated || mix->saturated();
-    }
-    const bool improved = question_.offer(menus_.design(std::move(traces)));
-    // Where unreliability is part of the loss, a stand-in may hide a better design still.
-    if (!saturated || (improved && question_.minimizes() && question_.failure_cost() == 0))
-      return true;
-    return menus_.hidden() <= kUnnoticeable * question_.scale();
+  /// Gives the search for large systems so many times this round's effort.
+  Verdict search_large(double share, const Accept& accept) {
+    if (effort_ < kLargeEffort) return Verdict::unfinished;
+    if (!large_) large_.emplace(question_, menus_, system_, &diagram_.graph(), accept);
+    return large_->run(share * effort_);
   }
 
   Verdict search(const SearchPlan& plan, const Accept& accept) {
@@ -111,7 +107,10 @@ class RedundancyProver {
     // A tree out of reach only gets a look for better designs.
     const bool within_reach = estimate.work < kWithinReach * effort_;
     const double effort = within_reach ? std::max(3 * effort_, 10 * estimate.work) : effort_ / 2;
-    return search_diagram(question_, plan, estimate, effort, accept);
+    const Verdict verdict = search_diagram(question_, plan, estimate, effort, accept);
+    if (verdict != Verdict::unfinished || within_reach) return verdict;
+    // A better order may yet shrink the tree a thousandfold.
+    return search_large(std::clamp(estimate.work / P("far", 1e11), 0.5, kMostShare), accept);
   }
 
   [[nodiscard]] DiagramWalk::TreeEstimate estimate_tree(const SearchPlan& plan, double work) {
@@ -253,6 +252,7 @@ class RedundancyProver {
   Random random_{1};
   std::vector<Graph> graphs_;
   std::vector<double> weights_;
+  std::optional<LargeSearch> large_;
 };
 
 }  // namespace grapopt::detail

@@ -52,6 +52,23 @@ class SubsystemMenus {
     return point;
   }
 
+  [[nodiscard]] Point design(const std::vector<const Mix*>& mixes) const {
+    std::vector<std::size_t> traces;
+    traces.reserve(mixes.size());
+    for (const Mix* mix : mixes) traces.push_back(mix->trace);
+    return design(std::move(traces));
+  }
+
+  /// Returns false if a saturated mix leaves the question open.
+  bool offer(Question& question, const std::vector<const Mix*>& mixes) const {
+    constexpr double kUnnoticeable = 1e-15;  // As a share of the unreliability.
+    const bool improved = question.offer(design(mixes));
+    if (std::none_of(mixes.begin(), mixes.end(), [](const Mix* mix) { return mix->saturated(); })) return true;
+    // Where unreliability is part of the loss, a stand-in may hide a better design still.
+    if (improved && question.minimizes() && question.failure_cost() == 0) return true;
+    return hidden() <= kUnnoticeable * question.scale();
+  }
+
   std::vector<Menu> menus;  ///< By variable; an event's has one mix.
   Traceback traceback;
   bool saturated = false;  ///< Some mix stands in for larger ones.

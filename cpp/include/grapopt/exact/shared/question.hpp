@@ -49,7 +49,8 @@ class Question {
     const Goal goal = aside_ ? Goal::most_reliable() : problem.goal();
     minimizes_ = !goal.maximizes();
     failure_cost_ = goal.failure_cost;
-    max_failure_ = goal.allowed_unreliability() * (1 + kTolerance / 2);
+    goal_failure_ = goal.allowed_unreliability();
+    max_failure_ = goal_failure_ * (1 + kTolerance / 2);
     if (minimizes_) resources_.push_back(goal.minimize);
     for (std::size_t r = 0; r < problem.resource_count(); ++r) {
       if (r != goal.minimize && problem.catalogue().limits[r] < kInfinity) resources_.push_back(r);
@@ -57,6 +58,7 @@ class Question {
     for (const std::size_t r : resources_) {
       limits_.push_back(problem.catalogue().limits[r] * (1 + kTolerance / 2));
     }
+    if (!resources_.empty()) goal_limit_ = limits_[0];
     if (!resources_.empty()) grain_ = grain_of(problem.catalogue(), resources_[0]);
   }
 
@@ -72,6 +74,10 @@ class Question {
   }
   [[nodiscard]] const std::vector<double>& limits() const { return limits_; }
   [[nodiscard]] double max_failure() const { return max_failure_; }
+
+  /// What the goal itself allows of the unreliability and the first resource, whatever is found.
+  [[nodiscard]] double goal_failure() const { return goal_failure_; }
+  [[nodiscard]] double goal_limit() const { return goal_limit_; }
 
   /// With a failure cost the question has one more limit, on the first resource plus that cost
   /// times the unreliability.
@@ -150,6 +156,8 @@ class Question {
   bool minimizes_ = false;
   std::vector<std::size_t> resources_;
   std::vector<double> limits_;
+  double goal_failure_ = 1;
+  double goal_limit_ = kInfinity;
   double max_failure_ = 1;
   double failure_cost_ = 0;
   double max_total_ = kInfinity;

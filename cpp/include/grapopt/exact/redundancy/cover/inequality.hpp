@@ -1,0 +1,141 @@
+// Linear inequalities on the choice of mixes that every design meets if its unreliability is at
+// most a given one. docs/proofs/redundancy.md derives the two kinds.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "grapopt/exact/redundancy/menu.hpp"
+
+namespace grapopt::detail {
+
+/// Every mix of every variable, numbered in one run. The last group is of bands of unreliability:
+/// one, unless a failure cost makes the unreliability a choice too.
+struct Columns {
+  struct Band {
+    double most;  ///< The unreliability that it allows.
+    double cost;  ///< The least expected loss in it.
+  };
+
+  std::vector<std::size_t> first{0};  ///< By group, and then the end.
+  std::vector<std::size_t> group;
+  std::vector<double> cost;
+  std::vector<double> fails;     ///< q, as optimistic as proofs must be.
+  std::vector<double> log_down;  ///< -ln q.
+  std::vector<double> log_up;    ///< -ln(1 - q).
+
+  Columns(const std::vector<Menu>& menus, const std::vector<Band>& bands) {
+    for (const Menu& menu : menus) {
+      for (std::size_t i = 0; i < menu.size(); ++i) {
+        add(menu[i].optimistic, menu.resources() > 0 ? menu.use(i)[0] : 0);
+      }
+      first.push_back(size());
+    }
+    for (const Band& band : bands) add(Probability::of_failing(band.most), band.cost);
+    first.push_back(size());
+  }
+
+  [[nodiscard]] std::size_t size() const { return cost.size(); }
+  [[nodiscard]] std::size_t groups() const { return first.size() - 1; }
+  [[nodiscard]] std::size_t variables() const { return groups() - 1; }
+
+ private:
+  void add(Probability chance, double price) {
+    group.push_back(groups());
+    cost.push_back(price);
+    fails.push_back(chance.fails);
+    log_down.push_back(hazard_of({chance.fails, chance.works}));
+    log_up.push_back(hazard_of(chance));
+  }
+};
+
+/// The strengths of a design's mixes add up to at least `constant` - ln Q.
+struct Inequality {
+  enum class Kind : std::uint8_t {
+    divergence,  ///< The strength is KL(share, min(q, share)).
+    packing,     ///< It is -share ln q, and Q gives way to its hazard.
+  };
+  struct Term {
+    std::size_t variable;
+    double share;
+  };
+
+  Kind kind = Kind::divergence;
+  std::vector<Term> terms;
+  double constant = 0;
+};
+
+/// Of a coin with this chance, in nats.
+inline double entropy(double share) {
+  return share <= 0 || share >= 1 ? 0 : -share * std::log(share) - (1 - share) * std::log1p(-share);
+}
+
+/// The weights of the columns chosen add up to at least `least`.
+struct Cut {
+  struct Entry {
+    std::uint32_t column;
+    double weight;
+  };
+
+  std::vector<Entry> entries;
+  double least = 1;
+  double scale = 1;  ///< What the inequality was divided by.
+  std::shared_ptr<const Inequality> source;  ///< Null for the limit on a resource.
+
+  [[nodiscard]] double shortfall(const std::vector<double>& choice) const {
+    double left = least;
+    for (const Entry& entry : entries) left -= entry.weight * choice[entry.column];
+    return left;
+  }
+};
+
+/// For the columns that are still allowed: what each group is sure to give is taken off both sides,
+/// and no weight need exceed what is then left. Null if nothing is.
+inline std::shared_ptr<const Cut> cut_of(std::shared_ptr<const Inequality> inequality,
+                                         const Columns& columns, const std::vector<bool>& allowed) {
+  constexpr double kMargin = 1e-8;
+  constexpr double kEndless = 1e6;
+  const bool is_packing = inequality->kind == Inequality::Kind::packing;
+  auto cut = std::make_shared<Cut>();
+  double needed = inequality->constant - kMargin * (1 + std::abs(inequality->constant));
+  const auto add_group = [&](std::size_t group, const auto& strength_of) {
+    const std::size_t start = cut->entries.size();
+    double least = kEndless;
+    for (std::size_t j = columns.first[group]; j < columns.first[group + 1]; ++j) {
+      if (!allowed[j]) continue;
+      cut->entries.push_back({static_cast<std::uint32_t>(j), std::min(strength_of(j), kEndless)});
+      least = std::min(least, cut->entries.back().weight);
+    }
+    needed -= least;
+    std::size_t kept = start;
+    for (std::size_t i = start; i < cut->entries.size(); ++i) {
+      cut->entries[kept] = {cut->entries[i].column, cut->entries[i].weight - least};
+      if (cut->entries[kept].weight > 0) ++kept;
+    }
+    cut->entries.resize(kept);
+  };
+  for (const Inequality::Term& term : inequality->terms) {
+    const double share = term.share;
+    const double lost = is_packing ? 0 : entropy(share);
+    add_group(term.variable, [&](std::size_t j) {
+      if (is_packing) return share * columns.log_down[j];
+      if (columns.fails[j] >= share) return 0.0;
+      return std::max(0.0, share * columns.log_down[j] + (1 - share) * columns.log_up[j] - lost);
+    });
+  }
+  add_group(columns.variables(), [&](std::size_t j) {
+    return std::max(-kEndless / 2, is_packing ? std::log(columns.log_up[j]) : -columns.log_down[j]);
+  });
+  if (!(needed > 1e-6)) return nullptr;
+  for (Cut::Entry& entry : cut->entries) entry.weight = std::min(entry.weight / needed, 1.0);
+  cut->scale = needed;
+  cut->source = std::move(inequality);
+  return cut;
+}
+
+}  // namespace grapopt::detail
