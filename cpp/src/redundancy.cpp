@@ -42,6 +42,7 @@ void bind_allocation(py::module_& module) {
       .def_readonly("proved", &FrontPoint::proved);
   py::class_<Front>(module, "Front")
       .def_readonly("points", &Front::points)
+      .def_readonly("is_whole", &Front::is_whole)
       .def_property_readonly("stopped", [](const Front& front) { return name_of(front.stopped); });
 }
 

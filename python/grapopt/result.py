@@ -18,7 +18,7 @@ OPTIONAL_KEYS = ("units", "causes")
 """A saved result has these only where they apply."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal["finished", "time-limit", "evaluations", "callback", "interrupted"]
+StopReason = Literal["finished", "time-limit", "evaluations", "callback", "interrupted", "gap"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Progress:
     seconds: float
     value: float | None
     gap: float | None
+    bound: float | None = None
+    """No feasible design has a better value."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +47,7 @@ class Result:
     reliability: float | None = None
     unreliability: float | None = None
     interval: tuple[float, float] | None = None
-    """On the reliability, at `confidence`, if that was sampled and not computed."""
+    """On the reliability, unless that is exact: at `confidence`, or without one guaranteed."""
     confidence: float | None = None
     resources: dict[str, float] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)

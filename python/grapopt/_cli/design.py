@@ -56,6 +56,9 @@ def solve(
     max_evaluations: Annotated[
         int | None, typer.Option(help="Replaces a heuristic's iteration count.")
     ] = None,
+    gap: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Stop at this gap, such as 0.05 or 5%.")
+    ] = None,
     evaluator: Annotated[str, typer.Option(help="auto, bdd, bat or monte-carlo.")] = "auto",
     samples: Annotated[int, typer.Option(help="For each Monte Carlo evaluation.")] = 10_000,
     threads: ThreadsOption = None,
@@ -88,6 +91,7 @@ def solve(
         seed=seed,
         time_limit=time_limit,
         max_evaluations=max_evaluations,
+        gap=gap,
         evaluator=evaluator,
         samples=samples,
         threads=threads,
@@ -200,7 +204,7 @@ def tradeoff(
     def show() -> None:
         if as_json:
             about = {"resource": front.attrs["resource"]} | ({"units": units} if units else {})
-            print_json(about | {"stopped": stopped, "points": rows})
+            print_json(about | {"stopped": stopped, "whole": front.attrs["whole"], "points": rows})
         elif rows:
             print(table(headed([_in_words(row) for row in rows], units)))
 
@@ -211,7 +215,9 @@ def tradeoff(
     if stopped == "interrupted":
         complain("the search was interrupted, so the front is cut short")
         raise typer.Exit(Exit.INTERRUPTED)
-    if stopped != "finished":
+    if stopped != "finished" and front.attrs["whole"]:
+        complain("the time limit left points unproved, and there may be more between them")
+    elif stopped != "finished":
         state = "cut short" if rows else "empty"
         complain(f"the front is {state} by the time limit; raise --time-limit or lower --points")
     elif not rows:

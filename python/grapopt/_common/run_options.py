@@ -62,6 +62,7 @@ def run_options(
     seed: object = 0,
     time_limit: object = None,
     max_evaluations: object = None,
+    gap: object = None,
     threads: object = None,
     memory_limit: object = None,
 ) -> _core.RunOptions:
@@ -71,6 +72,8 @@ def run_options(
     options.threads = thread_count(threads)
     options.memory_limit = memory_bytes(memory_limit)
     options.time_limit = time_seconds(time_limit)
+    if gap is not None:
+        options.gap = parse_probability(gap, "gap")
     if max_evaluations is not None:
         options.max_evaluations = whole(max_evaluations, "max_evaluations", 1)
     return options

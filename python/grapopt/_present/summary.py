@@ -11,6 +11,7 @@ from grapopt.result import Evaluation, Result
 _STOPS = {
     "time-limit": "The time limit ended the search.",
     "evaluations": "The evaluation budget ended the search.",
+    "gap": "The search ended at the gap asked for.",
     "callback": "The callback ended the search.",
     "interrupted": "The search was interrupted.",
 }

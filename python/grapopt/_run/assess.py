@@ -48,5 +48,5 @@ def describe(
             fields["causes"][cause.name]["importance"] = importance
     if assessment.interval is not None:
         fields["interval"] = (1 - assessment.interval.upper, 1 - assessment.interval.lower)
-        fields["confidence"] = assessment.confidence
+        fields["confidence"] = assessment.confidence if assessment.confidence < 1 else None
     return fields

@@ -135,12 +135,16 @@ def _of_design(
     violations = problem._violations(point, assessment)
     fields = describe(problem, objective, point, assessment) | {
         "measure": problem.measure,
-        "method": "monte-carlo" if assessment.interval else "exact",
+        "method": "exact",
         "units": problem.units or None,
         "feasible": not violations,
         "violations": violations,
         "notes": notes,
     }
+    if interval := assessment.interval:
+        guaranteed = assessment.confidence == 1
+        fields |= {"method": "bounds" if guaranteed else "monte-carlo", "guaranteed": guaranteed}
+        fields["unreliability_interval"] = (interval.lower, interval.upper)
     if method == "monte-carlo":
         fields |= _sample(problem.system._native, assessment.subsystems, options, clock)
     elif method != "auto":

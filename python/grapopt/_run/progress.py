@@ -25,7 +25,7 @@ _BAR_AFTER_SECONDS = 0.3
 
 
 def as_progress(native: _core.Progress) -> Progress:
-    return Progress(native.evaluations, native.seconds, native.value, native.gap)
+    return Progress(native.evaluations, native.seconds, native.value, native.gap, native.bound)
 
 
 @contextmanager
@@ -45,6 +45,7 @@ def watched(
         if bar.is_due(native.seconds):
             facts = [label, f"{native.evaluations:,} evaluations"]
             facts += [] if native.value is None else [f"best {native.value:.9g}"]
+            facts += [] if native.bound is None else [f"bound {native.bound:.9g}"]
             facts += [] if native.gap is None else [f"gap {native.gap:.2%}"]
             spent = native.evaluations / budget if budget else 0
             bar.show(", ".join(facts), max(spent, native.seconds / (options.time_limit or 1e-9)))

@@ -11,7 +11,7 @@ from grapopt._common.run_options import run_options
 from grapopt._run.assess import describe, input_notes
 from grapopt._run.progress import Callback, as_progress, logger, watched
 from grapopt.errors import InputError
-from grapopt.methods import Auto, Method
+from grapopt.methods import Auto, Exact, Method
 from grapopt.methods._base import as_method
 from grapopt.methods._provers import AUTO_SECONDS
 from grapopt.problems import Problem
@@ -26,6 +26,7 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
+    gap: float | str | None = None,
     evaluator: str = "auto",
     samples: int = 10_000,
     threads: int | None = None,
@@ -41,6 +42,7 @@ def solve(
         seed: Fixes the result, unless the time limit ends the run.
         time_limit: In seconds. `auto` has 60 unless told; `math.inf` lifts that.
         max_evaluations: Replaces a heuristic's iteration count, so its schedules span the budget.
+        gap: Ends `auto` or `exact` once the result's gap is no wider, such as 0.05 or "5%".
         evaluator: How the search computes reliability: auto, bdd, bat or monte-carlo.
         samples: For each Monte Carlo evaluation.
         threads: Every core unless given.
@@ -54,7 +56,7 @@ def solve(
     """
     start = time.perf_counter()
     shared = {"seed": seed, "threads": threads, "memory_limit": memory_limit}
-    limits = {**shared, "time_limit": time_limit, "max_evaluations": max_evaluations}
+    limits = {**shared, "time_limit": time_limit, "max_evaluations": max_evaluations, "gap": gap}
     result = search(
         problem,
         method,
@@ -131,6 +133,8 @@ def search(
 
 def _options(method: Method, limits: Mapping[str, object]) -> _core.RunOptions:
     options = run_options(**limits)
+    if options.gap and not isinstance(method, Auto | Exact):
+        raise InputError(f"gap: {method._label()} gives no bound, so it has no gap to stop at")
     if limits.get("time_limit") is None and isinstance(method, Auto):
         options.time_limit = AUTO_SECONDS
     return options

@@ -34,8 +34,9 @@ def tradeoff(
     """The Pareto front of a resource against reliability, from the cheapest design up.
 
     The columns are the resources, `reliability` (or `availability`), `unreliability`, `proved` and
-    `design`. `attrs["stopped"]` is "finished" unless the time limit or Ctrl-C cut the front short.
-    `attrs["units"]` has the resources' units.
+    `design`. `attrs["stopped"]` is "finished" unless the time limit or Ctrl-C ended the work. Where
+    proofs are too slow, short searches give the rest of the front, and `attrs["whole"]` says
+    whether it spans the range. `attrs["units"]` has the resources' units.
 
     Args:
         problem: A redundancy or multistate problem. Its limits hold, and its goal sets defaults.
@@ -74,7 +75,7 @@ def tradeoff(
     objective: Any = problem._objective(EvaluatorChoice())
     with watched(options, "tradeoff", None, progress):
         front: _core.Front = objective.tradeoff(span, options)
-    if front.stopped != "finished":
+    if not front.is_whole:
         logger.warning("The front is incomplete (%s).", front.stopped)
     rows = [
         [
@@ -89,7 +90,9 @@ def tradeoff(
     figures = [problem.measure, "unreliability", "proved", "design"]
     frame = pd.DataFrame(rows, columns=[*problem.resources, *figures])
     frame = frame[[name, *(column for column in frame if column != name)]]
-    frame.attrs.update(resource=name, units=problem.units, stopped=front.stopped)
+    frame.attrs.update(
+        resource=name, units=problem.units, stopped=front.stopped, whole=front.is_whole
+    )
     return frame
 
 

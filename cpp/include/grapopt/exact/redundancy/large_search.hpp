@@ -19,12 +19,17 @@ namespace grapopt::detail {
 class LargeSearch {
  public:
   /// `whole` is the system's diagram, or null if it has none.
-  LargeSearch(Question& question, const SubsystemMenus& menus, const System& system, const Graph* whole, Accept accept)
-      : question_(question), menus_(menus.menus), accept_(std::move(accept)), has_diagram_(whole != nullptr) {
+  LargeSearch(Question& question, const SubsystemMenus& menus, const System& system,
+              const Graph* whole, Accept accept)
+      : question_(question),
+        menus_(menus.menus),
+        accept_(std::move(accept)),
+        has_diagram_(whole != nullptr) {
     const RunContext& context = question.tracker().context();
     Random seeds(stream_seed(context.seed, 2));
     explorers_.reserve(kExplorers);
-    for (std::size_t i = 0; i < kExplorers; ++i) explorers_.emplace_back(question, menus_, system, whole, seeds.next());
+    for (std::size_t i = 0; i < kExplorers; ++i)
+      explorers_.emplace_back(question, menus_, system, whole, seeds.next());
     std::size_t columns = 0;
     for (const Menu& menu : menus_) columns += menu.size();
     if (!menus.complete || columns > kMostColumns) return;
@@ -43,13 +48,17 @@ class LargeSearch {
       // The bound needs a design to aim at, or else the sign that there may be none.
       const std::size_t walks = bound_ && spent_ >= kHeadStart ? bound_->plan() : 0;
       const bool is_stale = spent_ > kLongSearch && spent_ > 4 * improved_at_;
-      const double searching = slice * (walks == 0 ? 1 : is_stale ? P("stale", 0.25) : 0.5);
+      const double searching = slice * (walks == 0 ? 1
+                                        : is_stale ? P("stale", 0.25)
+                                                   : P("shr", 0.5));
       std::vector<MenuDesign> found(kExplorers);
-      side_by_side(walks + kExplorers, usable_threads(context.threads), context.stop,
-                   [&](std::size_t task, const Stop& stop) {
-                     if (task < walks) return bound_->run(task, (slice - searching) / static_cast<double>(walks), stop);
-                     found[task - walks] = explorers_[task - walks].run(searching / kExplorers, stop);
-                   });
+      side_by_side(
+          walks + kExplorers, usable_threads(context.threads), context.stop,
+          [&](std::size_t task, const Stop& stop) {
+            if (task < walks)
+              return bound_->run(task, (slice - searching) / static_cast<double>(walks), stop);
+            found[task - walks] = explorers_[task - walks].run(searching / kExplorers, stop);
+          });
       spent_ += slice;
       offer(found);
       if (walks == 0) continue;
@@ -70,13 +79,16 @@ class LargeSearch {
   static constexpr double kLongSearch = 4e9;
 
   /// A graph that understates the unreliability, unless it would have to cover optional links.
-  [[nodiscard]] std::optional<Graph> likely_when_weakest(const System& system, const RunContext& context) const {
+  [[nodiscard]] std::optional<Graph> likely_when_weakest(const System& system,
+                                                         const RunContext& context) const {
     if (std::any_of(menus_.begin(), menus_.end(), is_optional)) return std::nullopt;
     std::vector<Probability> chances;
     for (const Menu& menu : menus_) chances.push_back(menu[menu.size() - 1].chance);
     try {
       bool is_exact = false;
-      return likely_part(likely_graph(system, chances, 512, context.memory_limit / 4, is_exact, context.stop), chances, 60 * chances.size());
+      return likely_part(
+          likely_graph(system, chances, 512, context.memory_limit / 4, is_exact, context.stop),
+          chances, 60 * chances.size());
     } catch (const LimitError&) {
       return std::nullopt;
     }
@@ -91,7 +103,8 @@ class LargeSearch {
   void offer(const std::vector<MenuDesign>& found) {
     question_.tracker().count(kExplorers);
     std::vector<std::size_t> order{0, 1, 2, 3};
-    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) { return found[a].loss < found[b].loss; });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](auto a, auto b) { return found[a].loss < found[b].loss; });
     for (const std::size_t i : order) {
       const double before = question_.best_loss();
       if (found[i].loss < before * (1 - 1e-10)) {

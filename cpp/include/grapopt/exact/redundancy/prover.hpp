@@ -43,7 +43,8 @@ class RedundancyProver {
  private:
   static constexpr double kGrowth = 4;
   static constexpr std::size_t kMostCells = 8192;
-  /// From this effort on, local search gets a quarter of a round's, where before it got one and a half.
+  /// From this effort on, local search gets a quarter of a round's, where before it got one and a
+  /// half.
   static constexpr double kLateEffort = 3e7;
   /// A table that the memory cannot hold by now never will be.
   static constexpr double kHopelessEffort = 1e9;
@@ -69,13 +70,16 @@ class RedundancyProver {
       choose_order(stages);
       stages = current_stages();
     }
-    const Accept accept = [this](const std::vector<const Mix*>& mixes) { return menus_.offer(question_, mixes); };
+    const Accept accept = [this](const std::vector<const Mix*>& mixes) {
+      return menus_.offer(question_, mixes);
+    };
     if (stages.in_series()) return SeriesSearch(question_, stages).run(accept);
     if (weights_.empty()) weights_ = surrogate_weights();
     if (affordable_cells(stages, 1) > 0) return search(full_plan(std::move(stages)), accept);
     // Either the effort is still too small for a table, or the memory always will be.
     const double share = diagram_.nodes() > 10 * kWideDiagram ? kMostShare : 1;
-    if (const Verdict verdict = search_large(share, accept); verdict != Verdict::unfinished) return verdict;
+    if (const Verdict verdict = search_large(share, accept); verdict != Verdict::unfinished)
+      return verdict;
     const bool hopeless =
         cells_in_memory(stages) < fewest_cells(stages) && effort_ > kHopelessEffort;
     idle_rounds_ = hopeless && question_.best_loss() == before ? idle_rounds_ + 1 : 0;
@@ -110,7 +114,8 @@ class RedundancyProver {
     const Verdict verdict = search_diagram(question_, plan, estimate, effort, accept);
     if (verdict != Verdict::unfinished || within_reach) return verdict;
     // A better order may yet shrink the tree a thousandfold.
-    return search_large(std::clamp(estimate.work / P("far", 1e11), 0.5, kMostShare), accept);
+    const double least = effort_ > kLateEffort ? 8 : diagram_.nodes() > kWideDiagram ? 3 : 0.5;
+    return search_large(std::clamp(estimate.work / P("far", 1e11), least, kMostShare), accept);
   }
 
   [[nodiscard]] DiagramWalk::TreeEstimate estimate_tree(const SearchPlan& plan, double work) {

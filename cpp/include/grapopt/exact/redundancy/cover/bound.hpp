@@ -22,7 +22,8 @@ class CoverBound {
  public:
   static constexpr std::size_t kWalks = 4;
 
-  CoverBound(Question& question, const std::vector<Menu>& menus, const System& system, const Graph* graph)
+  CoverBound(Question& question, const std::vector<Menu>& menus, const System& system,
+             const Graph* graph)
       : question_(question), menus_(menus) {
     for (std::size_t i = 0; i < kWalks; ++i) walks_.emplace_back(system, graph, i);
   }
@@ -37,7 +38,9 @@ class CoverBound {
     // Past the best design, a trial would only list the designs that are as good.
     if (!columns_ || (!question_.minimizes() && allowed_ > question_.max_failure())) start_trial();
     if (root_) return 1;
-    const auto fewer = [](const CoverWalk& a, const CoverWalk& b) { return a.open.size() < b.open.size(); };
+    const auto fewer = [](const CoverWalk& a, const CoverWalk& b) {
+      return a.open.size() < b.open.size();
+    };
     for (CoverWalk& walk : walks_) {
       std::vector<CoverNode>& fullest = std::max_element(walks_.begin(), walks_.end(), fewer)->open;
       if (!walk.open.empty() || fullest.size() < 2) continue;
@@ -57,13 +60,20 @@ class CoverBound {
     for (std::size_t i = 0; i < kWalks; ++i) {
       (root_ ? root_work_ : tree_work_) += std::exchange(done_[i], 0);
       question_.tracker().count(std::exchange(walks_[i].nodes, 0));
-      for (auto& mixes : std::exchange(walks_[i].candidates, {})) candidates.push_back(std::move(mixes));
+      for (auto& mixes : std::exchange(walks_[i].candidates, {}))
+        candidates.push_back(std::move(mixes));
     }
     if (!columns_ || has_given_up_ || !candidates.empty()) return candidates;
     if (root_) {
       conclude_root();
-    } else if (std::all_of(walks_.begin(), walks_.end(), [](const CoverWalk& walk) { return walk.open.empty(); })) {
+    } else if (std::all_of(walks_.begin(), walks_.end(),
+                           [](const CoverWalk& walk) { return walk.open.empty(); })) {
       conclude_trial();
+    } else if (is_too_bold()) {
+      step_ = std::min(step_, goal() - shown_) / 3;
+      trial_ = shown_ + step_;
+      last_work_ = tree_work_ / 4;
+      columns_.reset();
     }
     return candidates;
   }
@@ -74,7 +84,8 @@ class CoverBound {
   /// On the first resource, with any expected loss.
   [[nodiscard]] double cutoff() const {
     if (question_.slots() == 0) return 0;
-    const double most = question_.failure_cost() > 0 ? question_.max_total() : question_.limits()[0];
+    const double most =
+        question_.failure_cost() > 0 ? question_.max_total() : question_.limits()[0];
     return question_.minimizes() ? std::min(most, trial_) : most;
   }
 
@@ -89,7 +100,8 @@ class CoverBound {
     if (price == 0 || question_.max_total() == kInfinity) return {{allowed_, 0}};
     std::vector<Columns::Band> bands;
     for (double most = allowed_; bands.empty() || bands.back().cost > 0; most /= 1.05) {
-      bands.push_back({most, price * most > 1e-3 * question_.max_total() ? price * most / 1.05 : 0});
+      bands.push_back(
+          {most, price * most > 1e-3 * question_.max_total() ? price * most / 1.05 : 0});
     }
     std::reverse(bands.begin(), bands.end());
     return bands;
@@ -104,11 +116,14 @@ class CoverBound {
     columns_.emplace(menus_, bands());
     double dearest = 0;
     for (const double cost : columns_->cost) dearest = std::max(dearest, cost);
-    const double unit = cutoff() < kInfinity ? cutoff() : dearest * static_cast<double>(menus_.size());
+    const double unit =
+        cutoff() < kInfinity ? cutoff() : dearest * static_cast<double>(menus_.size());
     root_.emplace(CoverNode{Programme(*columns_, unit > 0 ? unit : 1)});
-    for (std::size_t slot = 1; slot < question_.slots(); ++slot) root_->programme.add(limit_on(slot));
+    for (std::size_t slot = 1; slot < question_.slots(); ++slot)
+      root_->programme.add(limit_on(slot));
     for (const auto& inequality : pool_) {
-      if (const auto cut = cut_of(inequality, *columns_, root_->programme.allowed())) root_->programme.add(cut);
+      if (const auto cut = cut_of(inequality, *columns_, root_->programme.allowed()))
+        root_->programme.add(cut);
     }
     centre_.clear();
     history_.clear();
@@ -143,7 +158,8 @@ class CoverBound {
         root_->programme.drop_idle(static_cast<std::size_t>(P("ridle", 5)));
         const std::vector<double> choice = root_->programme.choice();
         if (centre_.empty()) centre_ = choice;
-        for (std::size_t j = 0; j < choice.size(); ++j) centre_[j] += P("io", 0.3) * (choice[j] - centre_[j]);
+        for (std::size_t j = 0; j < choice.size(); ++j)
+          centre_[j] += P("io", 0.3) * (choice[j] - centre_[j]);
         if (separator.add_cuts(root_->programme, *columns_, choice, centre_, true) < 2) {
           separator.add_cuts(root_->programme, *columns_, choice, choice, true);
         }
@@ -158,7 +174,8 @@ class CoverBound {
     if (root_state_ != Root::rising || history_.size() <= rounds) return false;
     const double left = std::min(cutoff() - root_->bound, std::abs(root_->bound));
     return root_->bound - history_[history_.size() - 1 - rounds] <= P("stallg", 0.01) * left ||
-           root_->programme.size() * sizeof(double) > question_.tracker().context().memory_limit / 4;
+           root_->programme.size() * sizeof(double) >
+               question_.tracker().context().memory_limit / 4;
   }
 
   void conclude_root() {
@@ -172,22 +189,44 @@ class CoverBound {
     pool_.clear();
     for (const auto& [cut, price] : root_->programme.tight_cuts()) {
       pool_.push_back(cut->source);
-      slope += price / cut->scale;
+      const bool is_linear = cut->source->kind == Inequality::Kind::rounding;
+      slope += price / cut->scale * (is_linear ? allowed_ / cut->source->unit : 1);
     }
     if (root_state_ == Root::refuted) return conclude_trial();
     if (step_ == 0) {
       // The first tree starts where the cuts alone end.
       if (question_.minimizes()) {
-        step_ = (std::min(goal(), 2 * shown_) - shown_) / 10;
+        step_ = (std::min(goal(), 2 * shown_) - shown_) / 20;
         trial_ = shown_ + step_;
+        if (P("TR", 0))
+          trial_ = goal() * (1 - (goal() > 2000   ? 0.04
+                                  : goal() > 1700 ? 0.135
+                                  : goal() > 1000 ? 0.185
+                                                  : 0.125));
       } else {
         trial_ = std::log(allowed_) - std::clamp((cutoff() - bound) / (slope + 1e-300), 0.3, 20.0);
       }
       if (step_ > 0 || (!question_.minimizes() && trial_ > -600)) return columns_.reset();
     }
-    has_given_up_ = 50 * kWalks * root_->programme.size() * sizeof(double) > question_.tracker().context().memory_limit;
+    has_given_up_ = 50 * kWalks * root_->programme.size() * sizeof(double) >
+                    question_.tracker().context().memory_limit;
     walks_[0].open.push_back(std::move(*root_));
     root_.reset();
+  }
+
+  /// A trial shows nothing until it ends, so one that has grown far beyond the last is made easier.
+  [[nodiscard]] bool is_too_bold() const {
+    if (tree_work_ < 2 * kGrowth * std::max(last_work_, 5e7) || step_ <= least_step() || step_ == 0)
+      return false;
+    double left = 0;
+    for (const CoverWalk& walk : walks_) {
+      for (const CoverNode& node : walk.open) left += node.share;
+    }
+    return left > 0.3;
+  }
+
+  [[nodiscard]] double least_step() const {
+    return question_.minimizes() && question_.failure_cost() == 0 ? question_.grain() : 0;
   }
 
   void conclude_trial() {
@@ -197,17 +236,23 @@ class CoverBound {
     }
     shown_ = question_.minimizes() ? trial_ : std::log(allowed_);
     question_.raise_bound(question_.minimizes() ? trial_ : allowed_);
-    if (step_ == 0) step_ = (goal() - shown_) / 10;
+    if (step_ == 0) step_ = (goal() - shown_) / 20;
     const double work = root_work_ + tree_work_;
     if (last_work_ > 0) {
       const double growth = std::log(std::max(work / last_work_, 1.01));
       step_ *= std::clamp(std::log(kGrowth) / growth, 0.5, 1.4);
     }
     last_work_ = work;
-    if (question_.minimizes() && question_.failure_cost() == 0) step_ = std::max(step_, question_.grain());
+    step_ = std::max(step_, least_step());
     trial_ = shown_ + step_;
 #ifdef TRACE
-    if (TRACE) std::printf("  trial %.6g root %.3g tree %.3g t=%.2f pool %zu\n", shown_, root_work_, tree_work_, question_.tracker().stop().seconds(), pool_.size());
+    if (P("TR", 0)) {
+      std::printf(" %.3g", tree_work_ / 1e9);
+      throw Stopped(StopReason::gap);
+    }
+    if (TRACE)
+      std::printf("  trial %.6g root %.3g tree %.3g t=%.2f pool %zu\n", shown_, root_work_,
+                  tree_work_, question_.tracker().stop().seconds(), pool_.size());
 #endif
     root_.reset();
     columns_.reset();
@@ -224,7 +269,8 @@ class CoverBound {
   Root root_state_ = Root::rising;
   std::vector<double> centre_;
   std::vector<double> history_;
-  std::vector<std::shared_ptr<const Inequality>> pool_;  ///< Those that were tight at the last root.
+  std::vector<std::shared_ptr<const Inequality>>
+      pool_;  ///< Those that were tight at the last root.
   double trial_ = kInfinity;
   double shown_ = -kInfinity;
   double step_ = 0;

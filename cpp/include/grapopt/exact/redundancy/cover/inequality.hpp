@@ -54,21 +54,32 @@ struct Columns {
   }
 };
 
-/// The strengths of a design's mixes add up to at least `constant` - ln Q.
+/// The strengths of a design's mixes and of its unreliability Q add up to at least `constant`.
 struct Inequality {
   enum class Kind : std::uint8_t {
-    divergence,  ///< The strength is KL(share, min(q, share)).
-    packing,     ///< It is -share ln q, and Q gives way to its hazard.
+    divergence,  ///< KL(share, min(q, share)), and ln Q.
+    packing,     ///< -share ln q, and the logarithm of Q's hazard.
+    rounding,    ///< share times `steps_in(-ln q, step)`, and the hazard over `unit`.
   };
   struct Term {
     std::size_t variable;
     double share;
+    double step = 0;
   };
 
   Kind kind = Kind::divergence;
   std::vector<Term> terms;
   double constant = 0;
+  double unit = 1;
 };
+
+/// The length in whole steps, and a concave share of one for the rest. So it is subadditive, and
+/// exp(-length) is a convex and piecewise linear function of it.
+inline double steps_in(double length, double step) {
+  if (length == kInfinity) return length;
+  const double whole = std::floor(length / step);
+  return whole + std::expm1(whole * step - length) / std::expm1(-step);
+}
 
 /// Of a coin with this chance, in nats.
 inline double entropy(double share) {
@@ -84,7 +95,7 @@ struct Cut {
 
   std::vector<Entry> entries;
   double least = 1;
-  double scale = 1;  ///< What the inequality was divided by.
+  double scale = 1;                          ///< What the inequality was divided by.
   std::shared_ptr<const Inequality> source;  ///< Null for the limit on a resource.
 
   [[nodiscard]] double shortfall(const std::vector<double>& choice) const {
@@ -101,6 +112,7 @@ inline std::shared_ptr<const Cut> cut_of(std::shared_ptr<const Inequality> inequ
   constexpr double kMargin = 1e-8;
   constexpr double kEndless = 1e6;
   const bool is_packing = inequality->kind == Inequality::Kind::packing;
+  const bool is_rounding = inequality->kind == Inequality::Kind::rounding;
   auto cut = std::make_shared<Cut>();
   double needed = inequality->constant - kMargin * (1 + std::abs(inequality->constant));
   const auto add_group = [&](std::size_t group, const auto& strength_of) {
@@ -121,14 +133,16 @@ inline std::shared_ptr<const Cut> cut_of(std::shared_ptr<const Inequality> inequ
   };
   for (const Inequality::Term& term : inequality->terms) {
     const double share = term.share;
-    const double lost = is_packing ? 0 : entropy(share);
+    const double lost = is_packing || is_rounding ? 0 : entropy(share);
     add_group(term.variable, [&](std::size_t j) {
+      if (is_rounding) return share * steps_in(columns.log_down[j], term.step);
       if (is_packing) return share * columns.log_down[j];
       if (columns.fails[j] >= share) return 0.0;
       return std::max(0.0, share * columns.log_down[j] + (1 - share) * columns.log_up[j] - lost);
     });
   }
   add_group(columns.variables(), [&](std::size_t j) {
+    if (is_rounding) return columns.log_up[j] / inequality->unit;
     return std::max(-kEndless / 2, is_packing ? std::log(columns.log_up[j]) : -columns.log_down[j]);
   });
   if (!(needed > 1e-6)) return nullptr;

@@ -26,6 +26,7 @@ class CutPacking {
   struct Found {
     double level;  ///< The ln(hazard) that it shows at the strengths given.
     std::shared_ptr<const Inequality> inequality;
+    std::vector<std::vector<std::size_t>> cuts;
   };
 
   /// A node that can fail is an arc from its entry to its exit.
@@ -33,7 +34,8 @@ class CutPacking {
     const std::size_t exit = network.fails == Fails::links ? 0 : network.nodes;
     root_ = network.nodes + exit;
     stars_.resize(root_ + 1);
-    for (std::size_t node = 0; node < exit; ++node) add(node, exit + node, network.node_component(node));
+    for (std::size_t node = 0; node < exit; ++node)
+      add(node, exit + node, network.node_component(node));
     for (std::size_t i = 0; i < network.links.size(); ++i) {
       const Link& link = network.links[i];
       if (link.from == link.to) continue;
@@ -47,15 +49,19 @@ class CutPacking {
   [[nodiscard]] std::size_t sinks() const { return sinks_.size(); }
   double take_work() { return std::exchange(work_, 0); }
 
-  /// For one sink, and -ln q by component: the best packing of each size, and the single cuts of the
-  /// best of those. Only those that show more than `level`.
-  void find(std::size_t sink, const std::vector<double>& strengths, double level, std::vector<Found>& found) {
-    for (Pipe& pipe : pipes_) pipe = {pipe.tail, pipe.head, pipe.part, pipe.part == kNone ? kInfinity : strengths[pipe.part], 0};
+  /// For one sink, and -ln q by component: the best packing of each size, and the single cuts of
+  /// the best of those. Only those that show more than `level`.
+  void find(std::size_t sink, const std::vector<double>& strengths, double level,
+            std::vector<Found>& found) {
+    for (Pipe& pipe : pipes_)
+      pipe = {pipe.tail, pipe.head, pipe.part,
+              pipe.part == kNone ? kInfinity : strengths[pipe.part], 0};
     potentials_.assign(stars_.size(), 0);
     std::vector<Layer> best;
     double highest = -kInfinity;
     for (std::size_t count = 1; saturate(sinks_[sink]); ++count) {
-      for (std::size_t node = 0; node < stars_.size(); ++node) potentials_[node] += from_[node] == kNone ? 1 : 0;
+      for (std::size_t node = 0; node < stars_.size(); ++node)
+        potentials_[node] += from_[node] == kNone ? 1 : 0;
       std::vector<Layer> layers = layers_of(count, strengths.size());
       if (layers.empty()) continue;
       Found packing = inequality_of(layers);
@@ -112,9 +118,12 @@ class CutPacking {
       }
       if (from_[sink] == kNone) return true;
       double most = kInfinity;
-      walk_back(sink, [&](Pipe& pipe, std::size_t node) { most = std::min(most, room(pipe, node)); });
+      walk_back(sink,
+                [&](Pipe& pipe, std::size_t node) { most = std::min(most, room(pipe, node)); });
       if (most == kInfinity) return false;
-      walk_back(sink, [&](Pipe& pipe, std::size_t node) { pipe.flow += node == pipe.tail ? most : -most; });
+      walk_back(sink, [&](Pipe& pipe, std::size_t node) {
+        pipe.flow += node == pipe.tail ? most : -most;
+      });
     }
   }
 
@@ -144,7 +153,9 @@ class CutPacking {
       layers[level].parts.push_back(pipe.part);
       layers[level].strength += pipe.capacity;
     }
-    layers.erase(std::remove_if(layers.begin(), layers.end(), [](const Layer& layer) { return layer.strength == kInfinity; }), layers.end());
+    layers.erase(std::remove_if(layers.begin(), layers.end(),
+                                [](const Layer& layer) { return layer.strength == kInfinity; }),
+                 layers.end());
     work_ += 30 * static_cast<double>(pipes_.size());
     return layers;
   }
@@ -154,18 +165,22 @@ class CutPacking {
     double least = kInfinity;
     for (const Layer& layer : layers) least = std::min(least, layer.strength);
     // A weight near 0 would only spoil the programme's arithmetic.
-    const auto chance = [&](const Layer& layer) { return layer.strength > least + 9 ? 0 : std::exp(least - layer.strength); };
+    const auto chance = [&](const Layer& layer) {
+      return layer.strength > least + 9 ? 0 : std::exp(least - layer.strength);
+    };
     double total = 0;
     for (const Layer& layer : layers) total += chance(layer);
     auto inequality = std::make_shared<Inequality>();
     inequality->kind = Inequality::Kind::packing;
+    std::vector<std::vector<std::size_t>> cuts;
     for (const Layer& layer : layers) {
       const double weight = chance(layer) / total;
       if (weight == 0) continue;
+      cuts.push_back(layer.parts);
       inequality->constant -= weight * std::log(weight);
       for (const std::size_t part : layer.parts) inequality->terms.push_back({part, weight});
     }
-    return {std::log(total) - least, std::move(inequality)};
+    return {std::log(total) - least, std::move(inequality), std::move(cuts)};
   }
 
   std::vector<std::size_t> sinks_;

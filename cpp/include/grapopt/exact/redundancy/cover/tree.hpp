@@ -1,5 +1,5 @@
-// Branch and cut on the programme, depth first. It shows that no design within the columns' bands of
-// unreliability costs `cutoff` or less.
+// Branch and cut on the programme, depth first. It shows that no design within the columns' bands
+// of unreliability costs `cutoff` or less.
 #pragma once
 
 #include <algorithm>
@@ -18,6 +18,7 @@ struct CoverNode {
   Programme programme;
   double bound = -kInfinity;
   std::vector<double> extra = {};  ///< What choosing each column adds to the bound.
+  double share = 1;                ///< Of the tree, if every branching halves it.
   std::size_t branched = kNone;    ///< The entry of the gains by which it was made,
   double moved = 0;                ///< and how far that moves the choice.
 
@@ -38,7 +39,8 @@ struct CoverNode {
 /// One thread's share of a tree.
 class CoverWalk {
  public:
-  CoverWalk(const System& system, const Graph* graph, std::uint64_t seed) : separator(system, graph, seed) {}
+  CoverWalk(const System& system, const Graph* graph, std::uint64_t seed)
+      : separator(system, graph, seed) {}
 
   Separator separator;
   std::vector<CoverNode> open;  ///< The shallowest first.
@@ -56,7 +58,8 @@ class CoverWalk {
       CoverNode node = std::move(open.back());
       open.pop_back();
       const bool is_alive = cut(node, columns, cutoff, stop);
-      done += node.programme.take_work() + separator.take_work() + 2 * static_cast<double>(node.programme.size()) + 3000;
+      done += node.programme.take_work() + separator.take_work() +
+              2 * static_cast<double>(node.programme.size()) + 3000;
       if (is_alive) branch(std::move(node), columns);
       ++nodes;
     }
@@ -73,18 +76,19 @@ class CoverWalk {
   bool cut(CoverNode& node, const Columns& columns, double cutoff, const Stop& stop) {
     const double parent = node.bound;
     bool is_alive = node.tighten(columns, cutoff, stop);
-    for (int round = 0; is_alive && round < P("rounds", 8); ++round) {
+    for (int round = 0; is_alive && round < P("rounds", 15); ++round) {
       const double before = node.bound;
       const std::vector<double> choice = node.programme.choice();
       if (separator.add_cuts(node.programme, columns, choice, choice, false) == 0) break;
       is_alive = node.tighten(columns, cutoff, stop);
-      if (node.bound - before < P("tail", 0.1) * (cutoff - node.bound)) break;
+      if (node.bound - before < P("tail", 0.015) * (cutoff - node.bound)) break;
     }
     if (node.branched != kNone) {
       const double gain = (std::min(node.bound, 2 * cutoff - parent) - parent) / node.moved;
-      for (Gain* entry : {&gains_[node.branched], &mean_[node.branched % 4]}) *entry = {entry->sum + gain, entry->count + 1};
+      for (Gain* entry : {&gains_[node.branched], &mean_[node.branched % 4]})
+        *entry = {entry->sum + gain, entry->count + 1};
     }
-    node.programme.drop_idle(static_cast<std::size_t>(P("idle", 1)));
+    node.programme.drop_idle(static_cast<std::size_t>(P("idle", 5)));
     return is_alive;
   }
 
@@ -98,11 +102,13 @@ class CoverWalk {
   [[nodiscard]] double expected(std::size_t entry) const {
     const Gain& mean = mean_[entry % 4];
     // Hope for what has not been tried.
-    return (gains_[entry].sum + P("hope", 2) * (mean.sum + 1e-9) / (mean.count + 1)) / (gains_[entry].count + 1);
+    return (gains_[entry].sum + P("hope", 2) * (mean.sum + 1e-9) / (mean.count + 1)) /
+           (gains_[entry].count + 1);
   }
 
   /// Where the choice is fractional, by the product of the gains expected. Otherwise anywhere.
-  [[nodiscard]] Split best_split(const CoverNode& node, const Columns& columns, const std::vector<double>& choice) const {
+  [[nodiscard]] Split best_split(const CoverNode& node, const Columns& columns,
+                                 const std::vector<double>& choice) const {
     Split best;
     for (std::size_t group = 0; group < columns.groups(); ++group) {
       double stronger = 0;
@@ -112,8 +118,13 @@ class CoverWalk {
         if (has_stronger) {
           const std::size_t entry = 4 * group + (columns.fails[j] == 1 ? 2 : 0);
           const bool is_whole = stronger < 1e-6 || stronger > 1 - 1e-6;
-          const double merit = is_whole ? 0 : (1 - stronger) * expected(entry) * stronger * expected(entry + 1) + 1e-300;
-          if (merit > best.merit && (!is_whole || group < columns.variables())) best = {merit, j, stronger, entry};
+          const double merit = is_whole ? 0
+                                        : (1 - stronger) * expected(entry) * stronger *
+                                                  expected(entry + 1) *
+                                                  (entry % 4 == 2 ? P("ex", 2) : 1) +
+                                              1e-300;
+          if (merit > best.merit && (!is_whole || group < columns.variables()))
+            best = {merit, j, stronger, entry};
         }
         has_stronger = true;
         stronger += choice[j];
@@ -137,6 +148,7 @@ class CoverWalk {
     }
     if (split.column == kNone) return;
     const std::size_t group = columns.group[split.column];
+    node.share /= 2;
     CoverNode weaker = node;
     for (std::size_t j = columns.first[group]; j < columns.first[group + 1]; ++j) {
       CoverNode& loser = j < split.column ? weaker : node;
@@ -151,7 +163,8 @@ class CoverWalk {
     open.push_back(std::move(node));
   }
 
-  /// By group: for the stronger and the weaker side, and the same where the weaker is to go without.
+  /// By group: for the stronger and the weaker side, and the same where the weaker is to go
+  /// without.
   std::vector<Gain> gains_;
   std::array<Gain, 4> mean_{};
 };
