@@ -101,7 +101,7 @@ class MeshBounds {
       rarest = chance.fails > 0 ? std::min(rarest, chance.fails) : rarest;
     for (Probability& chance : chances)
       chance = {std::max(chance.works, rarest), std::max(chance.fails, rarest)};
-    const std::size_t room = memory_limit_ / (3 * sizeof(Node) * levels() + 2048) + 1;
+    const std::size_t room = memory_limit_ / recorded_bytes_ + 1;
     const BeamOptions options{kNone, true, &chances, std::min(width_, room), floor_};
     return slopes_of(
         sweep_mesh(mesh_, orders_.empty() ? narrowest_ : orders_[0].links, options, stop).graph,
@@ -118,6 +118,7 @@ class MeshBounds {
     double dropped = 0;
     double work = 0;
     double most_width = 0;
+    std::size_t recorded_bytes = 0;  ///< For a unit of width, with the values of a record.
   };
 
   [[nodiscard]] bool has_selectors() const { return !mesh_.selectors.empty(); }
@@ -138,11 +139,13 @@ class MeshBounds {
                               const PartBounds& parts, const Stop& stop) const {
     try {
       Beam beam = sweep_mesh(mesh_, orders_[order].links, options, stop);
+      const std::size_t recorded =
+          beam.state_bytes + 2 * sizeof(Node) * (beam.nodes / (beam.widest + 1) + 1);
       const std::size_t each =
-          beam.state_bytes + (options.records ? 3 * sizeof(Node) * levels() : 0);
+          options.records ? beam.state_bytes + 3 * sizeof(Node) * levels() : beam.state_bytes;
       return {values_of(beam, parts), beam.dropped,
               static_cast<double>(beam.nodes * beam.state_bytes),
-              static_cast<double>(options.memory_limit) / static_cast<double>(each + 1)};
+              static_cast<double>(options.memory_limit) / static_cast<double>(each + 1), recorded};
     } catch (const LimitError&) {
       return {};
     }
@@ -172,6 +175,7 @@ class MeshBounds {
 
   void tighten(const Outcome& outcome, PartBounds& parts) {
     if (outcome.values.empty()) return;
+    recorded_bytes_ = outcome.recorded_bytes;
     dropped_ = std::min(dropped_, outcome.dropped);
     most_width_ = std::min(most_width_, outcome.most_width);
     for (std::size_t i = 0; i < outputs_.size(); ++i) {
@@ -215,6 +219,7 @@ class MeshBounds {
   std::size_t width_;
   bool was_tried_ = false;
   double most_width_ = 1e9;
+  std::size_t recorded_bytes_ = 1;
   double floor_ = 0;
   double dropped_ = kInfinity;
 };

@@ -48,9 +48,7 @@ class LargeSearch {
       // The bound needs a design to aim at, or else the sign that there may be none.
       const std::size_t walks = bound_ && spent_ >= kHeadStart ? bound_->plan() : 0;
       const bool is_stale = spent_ > kLongSearch && spent_ > 4 * improved_at_;
-      const double searching = slice * (walks == 0 ? 1
-                                        : is_stale ? P("stale", 0.25)
-                                                   : P("shr", 0.5));
+      const double searching = slice * (walks == 0 ? 1 : is_stale ? 0.25 : 0.5);
       std::vector<MenuDesign> found(kExplorers);
       side_by_side(
           walks + kExplorers, usable_threads(context.threads), context.stop,

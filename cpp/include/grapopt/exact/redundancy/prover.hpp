@@ -50,6 +50,7 @@ class RedundancyProver {
   static constexpr double kHopelessEffort = 1e9;
   /// A tree of up to this many rounds' effort is worth finishing.
   static constexpr double kWithinReach = 30;
+  static constexpr double kFarTree = 1e11;  ///< That search's share is the tree's work over this.
   static constexpr double kMostShare = 60;
   /// Below this effort the order is not worth a search.
   static constexpr double kOrderingEffort = 1e6;
@@ -115,7 +116,7 @@ class RedundancyProver {
     if (verdict != Verdict::unfinished || within_reach) return verdict;
     // A better order may yet shrink the tree a thousandfold.
     const double least = effort_ > kLateEffort ? 8 : diagram_.nodes() > kWideDiagram ? 3 : 0.5;
-    return search_large(std::clamp(estimate.work / P("far", 1e11), least, kMostShare), accept);
+    return search_large(std::clamp(estimate.work / kFarTree, least, kMostShare), accept);
   }
 
   [[nodiscard]] DiagramWalk::TreeEstimate estimate_tree(const SearchPlan& plan, double work) {

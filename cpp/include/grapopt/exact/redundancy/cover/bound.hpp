@@ -26,6 +26,12 @@ class CoverBound {
              const Graph* graph)
       : question_(question), menus_(menus) {
     for (std::size_t i = 0; i < kWalks; ++i) walks_.emplace_back(system, graph, i);
+    for (const Menu& menu : menus) {
+      double most = 0;
+      for (std::size_t i = 0; i < menu.size() && menu.resources() > 0; ++i)
+        most = std::max(most, menu.use(i)[0]);
+      dearest_ += most * (1 + 1e-9);
+    }
   }
 
   /// Whether no design answers the question any more, once every candidate has been settled.
@@ -51,7 +57,11 @@ class CoverBound {
   }
 
   void run(std::size_t walk, double work, const Stop& stop) {
-    done_[walk] = root_ ? cut_root(work, stop) : walks_[walk].run(*columns_, cutoff(), work, stop);
+    // One solve of a large programme may take many slices' work, and then sits some out.
+    if ((credit_[walk] = std::min(credit_[walk], 0.0) + work) <= 0) return;
+    done_[walk] = root_ ? cut_root(credit_[walk], stop)
+                        : walks_[walk].run(*columns_, cutoff(), credit_[walk], stop);
+    credit_[walk] -= done_[walk];
   }
 
   /// Draws the conclusions of the runs. Returns the designs that the caller must settle.
@@ -79,29 +89,37 @@ class CoverBound {
   }
 
  private:
+  static constexpr double kSteadying = 0.3;  ///< The share of the latest choice in the mean.
+  /// The root ends once so many rounds have closed less than this share of what is left.
+  static constexpr std::size_t kStallRounds = 15;
+  static constexpr double kStallShare = 0.01;
   static constexpr double kGrowth = 3;
 
-  /// On the first resource, with any expected loss.
-  [[nodiscard]] double cutoff() const {
+  /// Of the first resource, with any expected loss.
+  [[nodiscard]] double most_spent() const {
     if (question_.slots() == 0) return 0;
-    const double most =
-        question_.failure_cost() > 0 ? question_.max_total() : question_.limits()[0];
-    return question_.minimizes() ? std::min(most, trial_) : most;
+    const double price = question_.failure_cost();
+    return price > 0 ? std::min(question_.max_total(), dearest_ + price)
+                     : std::min(question_.limits()[0], dearest_);
+  }
+
+  [[nodiscard]] double cutoff() const {
+    return question_.minimizes() ? std::min(most_spent(), trial_) : most_spent();
   }
 
   /// Trials go by the loss or, when maximising, by its logarithm. This is the last one.
   [[nodiscard]] double goal() const {
-    if (!question_.minimizes()) return std::log(std::clamp(question_.max_failure(), 1e-300, 1.0));
-    return question_.failure_cost() > 0 ? question_.max_total() : question_.limits()[0];
+    return question_.minimizes() ? most_spent()
+                                 : std::log(std::clamp(question_.max_failure(), 1e-300, 1.0));
   }
 
   [[nodiscard]] std::vector<Columns::Band> bands() const {
     const double price = question_.failure_cost();
-    if (price == 0 || question_.max_total() == kInfinity) return {{allowed_, 0}};
+    if (price == 0) return {{allowed_, 0}};
     std::vector<Columns::Band> bands;
     for (double most = allowed_; bands.empty() || bands.back().cost > 0; most /= 1.05) {
       bands.push_back(
-          {most, price * most > 1e-3 * question_.max_total() ? price * most / 1.05 : 0});
+          {most, price * most > 1e-3 * std::max(most_spent(), 1e-100) ? price * most / 1.05 : 0});
     }
     std::reverse(bands.begin(), bands.end());
     return bands;
@@ -114,13 +132,9 @@ class CoverBound {
     if (!question_.minimizes()) allowed_ = std::min(allowed_, std::exp(trial_));
     root_.reset();
     columns_.emplace(menus_, bands());
-    double dearest = 0;
-    for (const double cost : columns_->cost) dearest = std::max(dearest, cost);
-    const double unit =
-        cutoff() < kInfinity ? cutoff() : dearest * static_cast<double>(menus_.size());
-    root_.emplace(CoverNode{Programme(*columns_, unit > 0 ? unit : 1)});
-    for (std::size_t slot = 1; slot < question_.slots(); ++slot)
-      root_->programme.add(limit_on(slot));
+    root_.emplace(CoverNode{Programme(*columns_, cutoff() > 0 ? cutoff() : 1)});
+    for (std::size_t slot = question_.failure_cost() > 0 ? 0 : 1; slot < question_.slots(); ++slot)
+      if (question_.limits()[slot] < kInfinity) root_->programme.add(limit_on(slot));
     for (const auto& inequality : pool_) {
       if (const auto cut = cut_of(inequality, *columns_, root_->programme.allowed()))
         root_->programme.add(cut);
@@ -155,11 +169,11 @@ class CoverBound {
       history_.push_back(root_->bound);
       if (has_stalled()) root_state_ = Root::stalled;
       if (root_state_ == Root::rising) {
-        root_->programme.drop_idle(static_cast<std::size_t>(P("ridle", 5)));
+        root_->programme.drop_idle();
         const std::vector<double> choice = root_->programme.choice();
         if (centre_.empty()) centre_ = choice;
         for (std::size_t j = 0; j < choice.size(); ++j)
-          centre_[j] += P("io", 0.3) * (choice[j] - centre_[j]);
+          centre_[j] += kSteadying * (choice[j] - centre_[j]);
         if (separator.add_cuts(root_->programme, *columns_, choice, centre_, true) < 2) {
           separator.add_cuts(root_->programme, *columns_, choice, choice, true);
         }
@@ -170,10 +184,10 @@ class CoverBound {
   }
 
   [[nodiscard]] bool has_stalled() const {
-    const auto rounds = static_cast<std::size_t>(P("stall", 15)) + history_.size() / 10;
+    const auto rounds = kStallRounds + history_.size() / 10;
     if (root_state_ != Root::rising || history_.size() <= rounds) return false;
     const double left = std::min(cutoff() - root_->bound, std::abs(root_->bound));
-    return root_->bound - history_[history_.size() - 1 - rounds] <= P("stallg", 0.01) * left ||
+    return root_->bound - history_[history_.size() - 1 - rounds] <= kStallShare * left ||
            root_->programme.size() * sizeof(double) >
                question_.tracker().context().memory_limit / 4;
   }
@@ -198,11 +212,6 @@ class CoverBound {
       if (question_.minimizes()) {
         step_ = (std::min(goal(), 2 * shown_) - shown_) / 20;
         trial_ = shown_ + step_;
-        if (P("TR", 0))
-          trial_ = goal() * (1 - (goal() > 2000   ? 0.04
-                                  : goal() > 1700 ? 0.135
-                                  : goal() > 1000 ? 0.185
-                                                  : 0.125));
       } else {
         trial_ = std::log(allowed_) - std::clamp((cutoff() - bound) / (slope + 1e-300), 0.3, 20.0);
       }
@@ -245,15 +254,6 @@ class CoverBound {
     last_work_ = work;
     step_ = std::max(step_, least_step());
     trial_ = shown_ + step_;
-#ifdef TRACE
-    if (P("TR", 0)) {
-      std::printf(" %.3g", tree_work_ / 1e9);
-      throw Stopped(StopReason::gap);
-    }
-    if (TRACE)
-      std::printf("  trial %.6g root %.3g tree %.3g t=%.2f pool %zu\n", shown_, root_work_,
-                  tree_work_, question_.tracker().stop().seconds(), pool_.size());
-#endif
     root_.reset();
     columns_.reset();
   }
@@ -264,13 +264,15 @@ class CoverBound {
   const std::vector<Menu>& menus_;
   std::vector<CoverWalk> walks_;
   std::array<double, kWalks> done_{};
+  std::array<double, kWalks> credit_{};
   std::optional<Columns> columns_;  ///< Of the trial in hand.
   std::optional<CoverNode> root_;   ///< Until the tree starts.
   Root root_state_ = Root::rising;
   std::vector<double> centre_;
   std::vector<double> history_;
   std::vector<std::shared_ptr<const Inequality>>
-      pool_;  ///< Those that were tight at the last root.
+      pool_;            ///< Those that were tight at the last root.
+  double dearest_ = 0;  ///< What the dearest design uses of the first resource.
   double trial_ = kInfinity;
   double shown_ = -kInfinity;
   double step_ = 0;

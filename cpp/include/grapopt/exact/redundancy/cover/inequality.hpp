@@ -76,9 +76,9 @@ struct Inequality {
 /// The length in whole steps, and a concave share of one for the rest. So it is subadditive, and
 /// exp(-length) is a convex and piecewise linear function of it.
 inline double steps_in(double length, double step) {
-  if (length == kInfinity) return length;
+  if (length == 0 || length == kInfinity) return length;
   const double whole = std::floor(length / step);
-  return whole + std::expm1(whole * step - length) / std::expm1(-step);
+  return whole + (1 - std::exp(whole * step - length)) / (1 - std::exp(-step));
 }
 
 /// Of a coin with this chance, in nats.

@@ -64,6 +64,7 @@ class CutPacking {
         potentials_[node] += from_[node] == kNone ? 1 : 0;
       std::vector<Layer> layers = layers_of(count, strengths.size());
       if (layers.empty()) continue;
+      if (layers.back().parts.empty()) return;  // No path at all: the cuts would never end.
       Found packing = inequality_of(layers);
       if (packing.level < highest - 0.3) break;
       if (packing.level > highest) best = std::move(layers);

@@ -1,6 +1,6 @@
-// The linear programme of choosing one column of each group, at least cost, under cuts. It is solved
-// by the dual simplex method on a dense tableau, since the cuts are few and dense. No proof rests on
-// its arithmetic: `bound` works from its dual values and the cuts themselves.
+// The linear programme of choosing one column of each group, at least cost, under cuts. It is
+// solved by the dual simplex method on a dense tableau, since the cuts are few and dense. No proof
+// rests on its arithmetic: `bound` works from its dual values and the cuts themselves.
 #pragma once
 
 #include <algorithm>
@@ -29,8 +29,9 @@ class Programme {
     std::uint64_t seed = 1;
     for (std::size_t group = 0; group < columns.groups(); ++group) {
       const auto begin = columns.cost.begin();
-      const auto key = std::min_element(begin + static_cast<std::ptrdiff_t>(columns.first[group]),
-                                        begin + static_cast<std::ptrdiff_t>(columns.first[group + 1]));
+      const auto key =
+          std::min_element(begin + static_cast<std::ptrdiff_t>(columns.first[group]),
+                           begin + static_cast<std::ptrdiff_t>(columns.first[group + 1]));
       keys_[group] = static_cast<std::size_t>(key - begin);
       for (std::size_t j = columns.first[group]; j < columns.first[group + 1]; ++j) {
         if (j == keys_[group]) continue;
@@ -83,7 +84,8 @@ class Programme {
   /// Stops early if the cost has risen by more than `enough`.
   void solve(double enough, const Stop& stop) {
     double risen = 0;
-    for (std::size_t steps = 0; steps < 200 + 20 * rows_.size() && risen * unit_ <= enough; ++steps) {
+    for (std::size_t steps = 0; steps < 200 + 20 * rows_.size() && risen * unit_ <= enough;
+         ++steps) {
       if (std::exchange(has_forbidden_, false)) drop_forbidden();
       if (steps % 16 == 15) stop.check();
       const std::size_t leaving = worst_row();
@@ -128,7 +130,8 @@ class Programme {
       for (std::size_t j = columns_->first[group]; j < columns_->first[group + 1]; ++j) {
         if (allowed_[j]) least = std::min(least, extra[j]);
       }
-      for (std::size_t j = columns_->first[group]; j < columns_->first[group + 1]; ++j) extra[j] -= least;
+      for (std::size_t j = columns_->first[group]; j < columns_->first[group + 1]; ++j)
+        extra[j] -= least;
       total += least;
       size += std::abs(least);
     }
@@ -146,13 +149,15 @@ class Programme {
     return cuts;
   }
 
-  /// Drops the cuts that have had slack at more than `patience` of these calls in a row.
-  void drop_idle(std::size_t patience) {
+  /// Drops the cuts that have had slack at several of these calls in a row.
+  void drop_idle() {
     for (Row& row : rows_) {
       const bool is_idle = row.variable.cut && row.variable.cut->source && row.value > 1e-6;
       row.idle = is_idle ? row.idle + 1 : 0;
     }
-    rows_.erase(std::remove_if(rows_.begin(), rows_.end(), [&](const Row& row) { return row.idle > patience; }), rows_.end());
+    rows_.erase(std::remove_if(rows_.begin(), rows_.end(),
+                               [&](const Row& row) { return row.idle > kPatience; }),
+                rows_.end());
   }
 
  private:
@@ -161,6 +166,7 @@ class Programme {
   static constexpr double kRescueCost = 200;
   static constexpr double kFeasible = 1e-7;
   static constexpr double kLeastPivot = 1e-7;
+  static constexpr std::size_t kPatience = 5;
   static constexpr std::size_t kChunk = 8;
 
   struct Variable {
@@ -177,7 +183,9 @@ class Programme {
     std::size_t idle;
   };
 
-  [[nodiscard]] std::size_t padded() const { return (outside_.size() + kChunk - 1) / kChunk * kChunk; }
+  [[nodiscard]] std::size_t padded() const {
+    return (outside_.size() + kChunk - 1) / kChunk * kChunk;
+  }
 
   /// Returns the sum of the squares of the result.
   double add_multiple(std::vector<double>& to, const std::vector<double>& from, double factor) {
@@ -223,7 +231,9 @@ class Programme {
   void take_row(std::size_t group) {
     const auto is_member = [&](const Row& row) { return group_of(row.variable) == group; };
     const auto row = std::find_if(rows_.begin(), rows_.end(), is_member);
-    if (row == rows_.end() || is_forbidden(row->variable) || std::any_of(row + 1, rows_.end(), is_member)) return;
+    if (row == rows_.end() || is_forbidden(row->variable) ||
+        std::any_of(row + 1, rows_.end(), is_member))
+      return;
     keys_[group] = row->variable.column;
     rows_.erase(row);
   }
@@ -251,7 +261,8 @@ class Programme {
     double steepest = 0;
     for (std::size_t r = 0; r < rows_.size(); ++r) {
       const Row& row = rows_[r];
-      if (row.value >= -kFeasible && (row.value <= kFeasible || !is_forbidden(row.variable))) continue;
+      if (row.value >= -kFeasible && (row.value <= kFeasible || !is_forbidden(row.variable)))
+        continue;
       const double steepness = row.value * row.value / (1 + row.norm);
       if (steepness > steepest) worst = r;
       steepest = std::max(steepest, steepness);
@@ -265,7 +276,8 @@ class Programme {
     double most = kInfinity;
     for (std::size_t c = 0; c < outside_.size(); ++c) {
       const double slope = sign * row.slopes[c];
-      if (slope > kLeastPivot && prices_[c] + 1e-10 < most * slope) most = (prices_[c] + 1e-10) / slope;
+      if (slope > kLeastPivot && prices_[c] + 1e-10 < most * slope)
+        most = (prices_[c] + 1e-10) / slope;
     }
     std::size_t entering = kNone;
     double largest = kLeastPivot;
@@ -280,7 +292,9 @@ class Programme {
   }
 
   void pivot(std::size_t leaving, std::size_t entering) {
-    if (const std::size_t group = group_of(outside_[entering]); group != kNone && keys_[group] != kNone) give_row(group);
+    if (const std::size_t group = group_of(outside_[entering]);
+        group != kNone && keys_[group] != kNone)
+      give_row(group);
     Row& row = rows_[leaving];
     const double inverse = 1 / std::exchange(row.slopes[entering], -1);
     for (double& slope : row.slopes) slope *= -inverse;
@@ -295,7 +309,8 @@ class Programme {
       other.norm = add_multiple(other.slopes, row.slopes, factor);
     }
     const double price = std::exchange(prices_[entering], 0);
-    for (std::size_t c = 0; c < prices_.size(); ++c) prices_[c] = std::max(0.0, prices_[c] + price * row.slopes[c]);
+    for (std::size_t c = 0; c < prices_.size(); ++c)
+      prices_[c] = std::max(0.0, prices_[c] + price * row.slopes[c]);
     std::swap(row.variable, outside_[entering]);
     has_forbidden_ = is_forbidden(outside_[entering]);
     if (const std::size_t group = group_of(outside_[entering]); group != kNone) take_row(group);

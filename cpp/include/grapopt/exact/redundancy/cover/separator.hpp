@@ -15,9 +15,6 @@
 #include "grapopt/exact/redundancy/cover/programme.hpp"
 #include "grapopt/exact/redundancy/cover/rounding.hpp"
 #include "grapopt/system/system.hpp"
-#ifndef P
-#define P(n, d) d
-#endif
 
 namespace grapopt::detail {
 
@@ -56,20 +53,18 @@ class Separator {
     };
     std::shared_ptr<const Inequality> weakest;
     if (packing_) {
-      std::vector<CutPacking::Found> found = packings(strengths, level - P("lv", 1), is_thorough);
+      std::vector<CutPacking::Found> found = packings(strengths, level - 1, is_thorough);
       if (!found.empty()) weakest = found[random_.below(found.size())].inequality;
-      for (std::size_t i = 0; i < found.size() && i < (is_thorough ? 30 : P("np", 5)); ++i) {
+      for (std::size_t i = 0; i < found.size() && i < (is_thorough ? 30U : 5U); ++i) {
         consider(found[i].inequality);
-        if (const auto stronger =
-                P("mir", 1) ? rounded(found[i].cuts, columns, point, work_) : nullptr)
-          consider(stronger);
+        if (const auto stronger = rounded(found[i].cuts, columns, point, work_)) consider(stronger);
       }
     }
     const std::size_t packed = cuts_.size();
     // A pass over a large diagram waits until the cheap cuts are few.
     if (divergence_ &&
         (packed <= 2 || (divergence_->step_work() < 1e5 && is_thorough) || random_.chance(0.1))) {
-      const auto steps = static_cast<std::size_t>(is_thorough ? P("rs", 5) : P("ts", 2));
+      const auto steps = static_cast<std::size_t>(is_thorough ? 5 : 2);
       const auto starts = references(programme, columns, point, strengths, weakest.get());
       for (auto& inequality : divergence_->find(columns, point, starts, steps))
         consider(std::move(inequality));
@@ -78,7 +73,7 @@ class Separator {
     std::stable_sort(cuts_.begin(), cuts_.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
     std::size_t added = 0;
-    for (std::size_t i = 0; i < cuts_.size() && added < (is_thorough ? 20U : P("nc", 10)); ++i) {
+    for (std::size_t i = 0; i < cuts_.size() && added < (is_thorough ? 20U : 10U); ++i) {
       if (i > 0 && cuts_[i].first > cuts_[i - 1].first * (1 - 1e-4)) continue;  // Likely its twin.
       programme.add(cuts_[i].second);
       ++added;
@@ -90,7 +85,7 @@ class Separator {
   std::vector<CutPacking::Found> packings(std::vector<double> strengths, double level,
                                           bool is_thorough) {
     // A little strength on every link favours cuts of few links.
-    const double creep = P("creep", 0.02) * random_.uniform();
+    const double creep = 0.02 * random_.uniform();
     for (double& strength : strengths) strength += creep;
     std::vector<CutPacking::Found> found;
     const std::size_t first = random_.below(packing_->sinks());
@@ -110,14 +105,14 @@ class Separator {
                                                   const std::vector<double>& strengths,
                                                   const Inequality* weakest) {
     std::vector<DivergenceCuts::Figures> starts(columns.variables());
-    const double noise = random_.uniform(0, P("sn", 3));
+    const double noise = random_.uniform(0, 3);
     for (std::size_t i = 0; i < starts.size(); ++i) {
       starts[i].fill(std::exp(-strengths[i]));
       starts[i][1] *= std::exp(-noise * random_.uniform());
     }
     const auto tight = programme.tight_cuts();
     for (std::size_t lane = 2; lane < DivergenceCuts::kLanes; ++lane) {
-      const Inequality* model = lane == 3 && random_.chance(P("wk", 0.5)) ? weakest : nullptr;
+      const Inequality* model = lane == 3 && random_.chance(0.5) ? weakest : nullptr;
       if (model == nullptr && !tight.empty())
         model = tight[random_.below(tight.size())].first->source.get();
       if (model == nullptr) continue;
@@ -127,7 +122,7 @@ class Separator {
         shares[term.variable] = is_packing ? std::min(3 * term.share, 0.99) : term.share;
       for (std::size_t i = 0; i < starts.size(); ++i) {
         starts[i][lane] =
-            DivergenceCuts::reference_for(columns, point, i, std::max(shares[i], P("fl", 1e-3)));
+            DivergenceCuts::reference_for(columns, point, i, std::max(shares[i], 1e-3));
       }
     }
     return starts;

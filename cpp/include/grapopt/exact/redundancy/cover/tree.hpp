@@ -67,6 +67,11 @@ class CoverWalk {
   }
 
  private:
+  static constexpr int kMostRounds = 15;
+  static constexpr double kLeastGain = 0.015;  ///< Of the way to the cutoff, to earn another round.
+  static constexpr double kExistence = 2;      ///< Whether a link is there at all comes first.
+  static constexpr double kHope = 2;  ///< For a branching not yet tried, over the mean gain.
+
   /// What branching has raised the bound by, for each unit that it moved the choice.
   struct Gain {
     double sum = 0;
@@ -76,19 +81,19 @@ class CoverWalk {
   bool cut(CoverNode& node, const Columns& columns, double cutoff, const Stop& stop) {
     const double parent = node.bound;
     bool is_alive = node.tighten(columns, cutoff, stop);
-    for (int round = 0; is_alive && round < P("rounds", 15); ++round) {
+    for (int round = 0; is_alive && round < kMostRounds; ++round) {
       const double before = node.bound;
       const std::vector<double> choice = node.programme.choice();
       if (separator.add_cuts(node.programme, columns, choice, choice, false) == 0) break;
       is_alive = node.tighten(columns, cutoff, stop);
-      if (node.bound - before < P("tail", 0.015) * (cutoff - node.bound)) break;
+      if (node.bound - before < kLeastGain * (cutoff - node.bound)) break;
     }
     if (node.branched != kNone) {
       const double gain = (std::min(node.bound, 2 * cutoff - parent) - parent) / node.moved;
       for (Gain* entry : {&gains_[node.branched], &mean_[node.branched % 4]})
         *entry = {entry->sum + gain, entry->count + 1};
     }
-    node.programme.drop_idle(static_cast<std::size_t>(P("idle", 5)));
+    node.programme.drop_idle();
     return is_alive;
   }
 
@@ -101,8 +106,7 @@ class CoverWalk {
 
   [[nodiscard]] double expected(std::size_t entry) const {
     const Gain& mean = mean_[entry % 4];
-    // Hope for what has not been tried.
-    return (gains_[entry].sum + P("hope", 2) * (mean.sum + 1e-9) / (mean.count + 1)) /
+    return (gains_[entry].sum + kHope * (mean.sum + 1e-9) / (mean.count + 1)) /
            (gains_[entry].count + 1);
   }
 
@@ -121,7 +125,7 @@ class CoverWalk {
           const double merit = is_whole ? 0
                                         : (1 - stronger) * expected(entry) * stronger *
                                                   expected(entry + 1) *
-                                                  (entry % 4 == 2 ? P("ex", 2) : 1) +
+                                                  (entry % 4 == 2 ? kExistence : 1) +
                                               1e-300;
           if (merit > best.merit && (!is_whole || group < columns.variables()))
             best = {merit, j, stronger, entry};

@@ -1,6 +1,6 @@
 // Simulated annealing in sweeps over a diagram. With the masses above a level and the values below
-// it, the unreliability is known for every mix of that level's subsystem. So one pass makes an exact
-// heat-bath move at every subsystem, for the price of one evaluation.
+// it, the unreliability is known for every mix of that level's subsystem. So one pass makes an
+// exact heat-bath move at every subsystem, for the price of one evaluation.
 #pragma once
 
 #include <algorithm>
@@ -67,6 +67,12 @@ class Annealer {
     bias_ = schedule.bias;
     best_ = {};
     start(graph, mixes);
+    if (graph.levels.empty()) {
+      // There is no move to make, but the design itself may do.
+      for (std::size_t r = 0; r < slots_; ++r) used_[r] -= menus_[0].use(mixes[0])[r];
+      energy(mixes, 0, mixes[0], failure_);
+      return std::move(best_);
+    }
     const auto sweeps = static_cast<double>(schedule.sweeps);
     const double cooling = std::pow(0.1, 1 / sweeps);
     const double nudge = 1 + std::clamp(3 / sweeps, 0.02, 0.15);
@@ -89,7 +95,8 @@ class Annealer {
   /// How much worse than this design one is, in what a subsystem spends on average.
   [[nodiscard]] double setback(const MenuDesign& from, const MenuDesign& to) const {
     const double parts = spenders(from.mixes);
-    if (question_.minimizes()) return parts * (to.loss - from.loss) / std::max(from.loss - least_[0], 1e-100);
+    if (question_.minimizes())
+      return parts * (to.loss - from.loss) / std::max(from.loss - least_[0], 1e-100);
     return parts * (log_odds(to.loss) - log_odds(from.loss)) / std::max(1.0, -log_odds(from.loss));
   }
 
@@ -127,12 +134,14 @@ class Annealer {
     const bool has_target = question_.minimizes() && question_.max_failure() < 1;
     target_ = has_target ? log_odds(question_.max_failure()) : kInfinity;
     const bool is_aimed = has_target && question_.failure_cost() == 0;
-    nats_ = std::clamp(is_aimed ? -target_ : -log_odds(std::min(failure_, question_.scale())), 2.0, 100.0);
+    nats_ = std::clamp(is_aimed ? -target_ : -log_odds(std::min(failure_, question_.scale())), 2.0,
+                       100.0);
     units_.resize(slots_);
     for (std::size_t r = 0; r < slots_; ++r) {
       const double limit = question_.limits()[r];
       const double span = (limit < kInfinity ? limit : used_[r]) - least_[r];
-      units_[r] = nats_ / std::max({span, r == 0 ? question_.grain() : 0, 1e-6 * least_[r], 1e-100});
+      units_[r] =
+          nats_ / std::max({span, r == 0 ? question_.grain() : 0, 1e-6 * least_[r], 1e-100});
     }
     if (prices_.empty()) prices_.assign(slots_ + 1, 1);
     for (double& price : prices_) price = std::clamp(price, 0.2, 5.0);
@@ -154,13 +163,17 @@ class Annealer {
   }
 
   /// Of the design with one mix changed. Notes it if it is the best so far.
-  double energy(std::vector<std::size_t>& mixes, std::size_t variable, std::size_t mix, double failure) {
+  double energy(std::vector<std::size_t>& mixes, std::size_t variable, std::size_t mix,
+                double failure) {
     const double* use = menus_[variable].use(mix);
     const bool minimizes = question_.minimizes();
-    const double loss = minimizes ? used_[0] + use[0] + question_.failure_cost() * failure : failure;
+    const double loss =
+        minimizes ? used_[0] + use[0] + question_.failure_cost() * failure : failure;
     const double odds = log_odds(failure);
-    double energy = minimizes ? loss * units_[0] + prices_[slots_] * penalty(odds - target_ + shift_) : odds;
-    bool fits = failure <= question_.goal_failure() && (!minimizes || used_[0] + use[0] <= question_.goal_limit());
+    double energy =
+        minimizes ? loss * units_[0] + prices_[slots_] * penalty(odds - target_ + shift_) : odds;
+    bool fits = failure <= question_.goal_failure() &&
+                (!minimizes || used_[0] + use[0] <= question_.goal_limit());
     for (std::size_t r = minimizes ? 1 : 0; r < slots_; ++r) {
       energy += prices_[r] * penalty(excess_of(r, used_[r] + use[r]));
       fits = fits && used_[r] + use[r] <= question_.limits()[r];
@@ -174,7 +187,8 @@ class Annealer {
     return energy;
   }
 
-  void choose(const Graph& graph, std::size_t depth, std::vector<std::size_t>& mixes, Random& random) {
+  void choose(const Graph& graph, std::size_t depth, std::vector<std::size_t>& mixes,
+              Random& random) {
     const Level& level = graph.levels[depth];
     const Menu& menu = menus_[level.component];
     if (menu.size() == 1) return;
@@ -190,20 +204,25 @@ class Annealer {
     const std::size_t now = mixes[level.component];
     for (std::size_t r = 0; r < slots_; ++r) used_[r] -= menu.use(now)[r];
 
-    std::array<std::size_t, 2 * kNearby + 3> tried;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    std::array<double, tried.size()> weights;        // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<std::size_t, 2 * kNearby + 3>
+        tried;                                 // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<double, tried.size()> weights;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     std::size_t count = 0;
-    const std::size_t stride = menu.size() > tried.size() ? 1 + random.below(1 + random.below(menu.size() / kNearby)) : 1;
-    for (std::size_t mix = now - stride * std::min(now / stride, kNearby); mix < menu.size() && count + 1 < tried.size(); mix += stride) {
+    const std::size_t stride =
+        menu.size() > tried.size() ? 1 + random.below(1 + random.below(menu.size() / kNearby)) : 1;
+    for (std::size_t mix = now - stride * std::min(now / stride, kNearby);
+         mix < menu.size() && count + 1 < tried.size(); mix += stride) {
       tried[count++] = mix;
     }
     if (tried[count - 1] + 1 < menu.size()) tried[count++] = menu.size() - 1;
     const auto failure_with = [&](std::size_t mix) {
-      return std::min(1.0, bias_ * (menu[mix].chance.fails * if_down + menu[mix].chance.works * if_up));
+      return std::min(1.0,
+                      bias_ * (menu[mix].chance.fails * if_down + menu[mix].chance.works * if_up));
     };
     double lowest = kInfinity;
     for (std::size_t k = 0; k < count; ++k) {
-      lowest = std::min(lowest, weights[k] = energy(mixes, level.component, tried[k], failure_with(tried[k])));
+      lowest = std::min(
+          lowest, weights[k] = energy(mixes, level.component, tried[k], failure_with(tried[k])));
     }
     double total = 0;
     for (std::size_t k = 0; k < count; ++k) {
@@ -226,7 +245,8 @@ class Annealer {
     const Probability p = menus_[level.component][mixes[level.component]].chance;
     const double* below = &values_[rows_[depth + 1]];
     double* value = &values_[rows_[depth]] + kFirstNode;
-    for (const Node node : level.nodes) *value++ = p.fails * below[node.down] + p.works * below[node.up];
+    for (const Node node : level.nodes)
+      *value++ = p.fails * below[node.down] + p.works * below[node.up];
   }
 
   void descend(const Graph& graph, std::vector<std::size_t>& mixes, Random& random) {

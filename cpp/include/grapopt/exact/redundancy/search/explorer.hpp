@@ -15,9 +15,6 @@
 #include "grapopt/exact/redundancy/search/annealer.hpp"
 #include "grapopt/exact/redundancy/search/corridor.hpp"
 
-#ifndef P
-#define P(n,d) d
-#endif
 namespace grapopt::detail {
 
 /// Only reads the question, so explorers may run side by side.
@@ -26,7 +23,12 @@ class Explorer {
   /// `whole` is the system's diagram, or null if it has none.
   Explorer(const Question& question, const std::vector<Menu>& menus, const System& system,
            const Graph* whole, std::uint64_t seed)
-      : question_(question), menus_(menus), system_(system), whole_(whole), random_(seed), annealer_(question, menus) {
+      : question_(question),
+        menus_(menus),
+        system_(system),
+        whole_(whole),
+        random_(seed),
+        annealer_(question, menus) {
     const auto end = menus.begin() + static_cast<std::ptrdiff_t>(system.components());
     if (system.network() != nullptr && std::any_of(menus.begin(), end, is_optional)) {
       corridor_.emplace(*system.network(), question, menus);
@@ -62,6 +64,10 @@ class Explorer {
   }
 
  private:
+  /// How much worse a design it moves to on average, in what a subsystem spends.
+  static constexpr double kSetback = 0.15;
+  static constexpr std::size_t kPatience = 100;  ///< Runs without a record before a fresh start.
+  static constexpr std::size_t kNodesPerLevel = 40;  ///< In a working graph, or twice as many.
   static constexpr std::size_t kMostWidth = 1 << 13;
 
   void consider(MenuDesign found) {
@@ -70,8 +76,9 @@ class Explorer {
       record_ = found.loss;
       patience_ = std::max(patience_, 2 * std::exchange(stale_, 0));
     }
-    const double tolerance = -P("acc", 0.15) * std::log(1 - random_.uniform());
-    if (found.loss < kInfinity && (current_.mixes.empty() || annealer_.setback(current_, found) <= tolerance)) {
+    const double tolerance = -kSetback * std::log(1 - random_.uniform());
+    if (found.loss < kInfinity &&
+        (current_.mixes.empty() || annealer_.setback(current_, found) <= tolerance)) {
       current_ = std::move(found);
     }
   }
@@ -81,18 +88,20 @@ class Explorer {
       current_ = {};
       record_ = kInfinity;
       stale_ = 0;
-      patience_ = static_cast<std::size_t>(P("pat", 100));
+      patience_ = kPatience;
     }
     const bool is_fresh = current_.mixes.empty();
     std::vector<std::size_t> mixes = current_.mixes;
     for (std::size_t i = 0; is_fresh && i < menus_.size(); ++i) {
-      mixes.push_back(corridor_ && is_optional(menus_[i]) ? menus_[i].size() - 1 : random_.below(menus_[i].size()) / 2);
+      mixes.push_back(corridor_ && is_optional(menus_[i]) ? menus_[i].size() - 1
+                                                          : random_.below(menus_[i].size()) / 2);
     }
     try {
       if (corridor_) {
         open_corridor(mixes, is_fresh, stop);
       } else if (runs_left_ == 0 || is_fresh) {
         set_graph(system_, mixes, stop);
+        set_working(mixes);
         runs_left_ = is_fresh ? 1 : 8;
       }
     } catch (const LimitError&) {
@@ -106,23 +115,31 @@ class Explorer {
   void open_corridor(std::vector<std::size_t>& mixes, bool is_fresh, const Stop& stop) {
     Corridor& corridor = *corridor_;
     corridor.open(mixes);
-    const double noise = P("noise", 2) * random_.uniform();
-    const bool closes = !is_fresh && random_.chance(P("close", 0.5));
+    const double noise = 2 * random_.uniform();
+    const bool closes = !is_fresh && random_.chance(0.5);
     if (closes) corridor.close_some(1 + random_.below(3), mixes, random_);
-    if (is_fresh || closes || random_.chance(0.3)) corridor.add_routes(random_.uniform(0.1, 1.5), noise, mixes, random_);
-    for (std::size_t i = 0, routes = is_fresh ? 1 + random_.below(3) : 0; i < routes + extra_routes_; ++i) {
+    if (is_fresh || closes || random_.chance(0.3))
+      corridor.add_routes(random_.uniform(0.1, 1.5), noise, mixes, random_);
+    for (std::size_t i = 0, routes = is_fresh ? 1 + random_.below(3) : 0;
+         i < routes + extra_routes_; ++i) {
       corridor.add_routes(random_.uniform(2, 20), noise, mixes, random_);
     }
-    for (std::size_t ears = random_.below(static_cast<std::size_t>(P("ears", 4))); ears > 0; --ears) corridor.add_ear(noise, mixes, random_);
+    for (std::size_t ears = random_.below(4); ears > 0; --ears)
+      corridor.add_ear(noise, mixes, random_);
     corridor.add_chords(random_.uniform(), random_);
     credit_ -= 300 * static_cast<double>(system_.components());
     set_graph(without(system_, corridor.outside()), mixes, stop);
-    // What cannot matter there is not worth buying.
-    std::vector<bool> matters(mixes.size());
-    for (const Level& level : graph_->levels) matters[level.component] = true;
-    for (std::size_t i = 0; i < mixes.size(); ++i) {
-      if (!matters[i]) mixes[i] = menus_[i].size() - 1;
-    }
+    // What is optional and cannot matter there is not bought, nor visited.
+    std::vector<Level>& levels = own_.levels;
+    const auto idle = std::find_if(levels.begin(), levels.end(),
+                                   [](const Level& level) { return level.nodes.empty(); });
+    const auto is_dropped = [&](const Level& level) {
+      const Menu& menu = menus_[level.component];
+      if (is_optional(menu)) mixes[level.component] = menu.size() - 1;
+      return is_optional(menu) || menu.size() == 1;
+    };
+    levels.erase(std::remove_if(idle, levels.end(), is_dropped), levels.end());
+    set_working(mixes);
   }
 
   /// Halfway from the design to the cheapest mixes, so that its neighbours' failures look likely.
@@ -137,21 +154,24 @@ class Explorer {
     return chances;
   }
 
-  /// Sets `graph_`, and `working_` to its likely part if that is much smaller.
   void set_graph(const System& system, const std::vector<std::size_t>& mixes, const Stop& stop) {
-    const std::vector<Probability> chances = softened(mixes);
     is_exact_ = true;
     graph_ = whole_;
     if (corridor_ || whole_ == nullptr) {
-      own_ = likely_graph(system, chances, width_, question_.tracker().context().memory_limit / 8, is_exact_, stop);
-      while (!own_.levels.empty() && own_.levels.back().nodes.empty()) own_.levels.pop_back();
-      credit_ -= static_cast<double>((is_exact_ ? 100 : 600) * own_.nodes() + 2000 * own_.levels.size());
+      own_ = likely_graph(system, softened(mixes), width_,
+                          question_.tracker().context().memory_limit / 8, is_exact_, stop);
+      credit_ -=
+          static_cast<double>((is_exact_ ? 100 : 600) * own_.nodes() + 300 * own_.levels.size());
       graph_ = &own_;
     }
+  }
+
+  /// Sets `working_` to the likely part of `graph_`, if that is much smaller.
+  void set_working(const std::vector<std::size_t>& mixes) {
     working_.reset();
-    const auto room = static_cast<std::size_t>(P("room", 40)) * graph_->levels.size() * (1 + random_.below(2));
+    const auto room = kNodesPerLevel * graph_->levels.size() * (1 + random_.below(2));
     if (graph_->nodes() <= 2 * room) return;
-    working_ = likely_part(*graph_, chances, room);
+    working_ = likely_part(*graph_, softened(mixes), room);
     credit_ -= 40 * static_cast<double>(graph_->nodes());
   }
 
@@ -163,19 +183,25 @@ class Explorer {
   }
 
   MenuDesign anneal(std::vector<std::size_t> mixes, const Stop& stop) {
-    const auto between = [&](double low, double high) { return low * std::pow(high / low, random_.uniform()); };
+    const auto between = [&](double low, double high) {
+      return low * std::pow(high / low, random_.uniform());
+    };
     Annealer::Schedule schedule;
-    schedule.sweeps = static_cast<std::size_t>(corridor_ ? between(P("s0", 12), P("s1", 100)) : between(P("s2", 20), P("s3", 400)));
-    schedule.heat = between(P("h0", 0.05), P("h1", 0.5));
-    schedule.overshoot = random_.chance(0.5) ? 0 : random_.uniform(0, P("over", 3));
+    schedule.sweeps = static_cast<std::size_t>(corridor_ ? between(12, 50) : between(20, 150));
+    schedule.heat = between(0.05, 0.35);
+    schedule.overshoot = random_.chance(0.5) ? 0 : random_.uniform(0, 3);
     const double safety = is_exact_ ? 1 : 1 + margin_;
     schedule.bias = safety;
     if (working_ && !current_.mixes.empty()) {
       const double seen = failure_on(*working_, mixes);
       if (seen > 0) schedule.bias *= std::min(failure_on(*graph_, mixes) / seen, 1.2);
     }
-    MenuDesign found = annealer_.run(working_ ? *working_ : *graph_, mixes, schedule, random_, stop);
-    if (corridor_) extra_routes_ = found.mixes.empty() && current_.mixes.empty() ? std::min<std::size_t>(extra_routes_ + 1, 12) : 0;
+    MenuDesign found =
+        annealer_.run(working_ ? *working_ : *graph_, mixes, schedule, random_, stop);
+    if (corridor_)
+      extra_routes_ = found.mixes.empty() && current_.mixes.empty()
+                          ? std::min<std::size_t>(extra_routes_ + 1, 12)
+                          : 0;
     if (!working_ || found.mixes.empty()) return found;
     if (!current_.mixes.empty() && annealer_.setback(current_, found) > 0.5) return {};
     // The larger diagram has the last word, and may mend the design a little.
@@ -200,7 +226,7 @@ class Explorer {
   MenuDesign current_;
   double record_ = kInfinity;  ///< The least loss since the last fresh start.
   std::size_t stale_ = 0;
-  std::size_t patience_ = 100;
+  std::size_t patience_ = kPatience;
   double credit_ = 0;
 };
 

@@ -1,0 +1,243 @@
+// The covering bound and the search for large systems, against enumeration. No heuristic helps the
+// bound here, since a good first design would hide a bad cut.
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "brute_force.hpp"
+#include "check.hpp"
+#include "grapopt/exact/redundancy.hpp"
+
+#ifndef GRAPOPT_TRIALS
+#define GRAPOPT_TRIALS 1
+#endif
+
+using namespace grapopt;
+using namespace grapopt::detail;
+
+namespace {
+
+constexpr int kTrials = 60 * GRAPOPT_TRIALS;
+
+/// One option for most components and a second for a few, with up to two parts of each.
+RedundancyProblem random_problem(const System& system, Random& random) {
+  RedundancyData data;
+  const std::size_t resources = 1 + random.below(2);
+  const std::size_t count = system.components();
+  for (std::size_t i = 0; i < count + 1; ++i) {
+    std::vector<double> amounts(resources);
+    for (double& amount : amounts) amount = static_cast<double>(random.below(12));
+    data.catalogue.options.push_back({i < count ? i : random.below(count), amounts});
+    data.parts.push_back(
+        Probability::of_failing(random.chance(0.05) ? 0 : std::pow(10, -random.uniform(0.2, 2.5))));
+  }
+  data.catalogue.limits.assign(resources, kInfinity);
+  for (double& limit : data.catalogue.limits)
+    limit = static_cast<double>(count * (2 + random.below(8)));
+  data.catalogue.counts = {random.below(2), 2, 2};
+  if (random.chance(0.7)) {
+    data.goal = Goal::cheapest(0, 1 - std::pow(10, -random.uniform(0.1, 2)));
+    if (random.chance(0.3)) data.goal.failure_cost = std::pow(10, random.uniform(1, 4));
+    if (random.chance(0.7)) data.catalogue.limits[0] = kInfinity;
+  }
+  return {system, data};
+}
+
+double least_loss(RedundancyProblem& problem) {
+  const check::BruteForce truth(problem.system());
+  double least = kInfinity;
+  Point point(problem.space().size());
+  for (std::size_t carry = 0; carry < point.size();) {
+    if (const Score best = problem.score_with(point, {1, 0});
+        best.feasible() && best.loss < least) {
+      const double fails = truth.unreliability(problem.subsystems(point));
+      const Score score = problem.score_with(point, Probability::of_failing(fails));
+      if (score.feasible()) least = std::min(least, score.loss);
+    }
+    for (carry = 0; carry < point.size() && ++point[carry] > 2; ++carry) point[carry] = 0;
+  }
+  return least;
+}
+
+void check_answer(const Solution& solution, double least) {
+  CHECK(solution.status == (least == kInfinity ? Status::infeasible : Status::optimal));
+  if (least < kInfinity) CHECK_NEAR(solution.score.loss, least, 1e-11 * least);
+}
+
+std::vector<Menu> random_menus(std::size_t variables, Random& random) {
+  std::vector<Menu> menus(variables, Menu(0));
+  for (Menu& menu : menus) {
+    double fails = random.chance(0.5) ? 1 : random.uniform();
+    std::vector<double> chances{fails};
+    for (std::size_t more = random.below(3); more > 0; --more) {
+      chances.push_back(fails *= random.chance(0.05) ? 0 : std::pow(10, -random.uniform(0.1, 2)));
+    }
+    for (auto q = chances.rbegin(); q != chances.rend(); ++q) {
+      menu.add({Probability::of_failing(*q), Probability::of_failing(*q)}, nullptr);
+    }
+  }
+  return menus;
+}
+
+}  // namespace
+
+TEST(every_design_meets_every_inequality_at_its_own_unreliability) {
+  Random random(1);
+  std::vector<int> checked(3);
+  for (int trial = 0; trial < 2 * kTrials; ++trial) {
+    const Network network = check::random_network(random, 9);
+    const System system = network;
+    const check::BruteForce truth(system);
+    const std::vector<Menu> menus = random_menus(system.components(), random);
+    const Columns plain(menus, {{0.1, 0}});
+    std::vector<double> choice(plain.size());
+    std::vector<double> strengths(menus.size());
+    std::vector<DivergenceCuts::Figures> references(menus.size());
+    for (std::size_t i = 0; i < menus.size(); ++i) {
+      const double share = random.uniform();
+      for (const double part : {share, 1 - share})
+        choice[plain.first[i] + random.below(menus[i].size())] += part;
+      strengths[i] = random.uniform(0, 3);
+      for (double& reference : references[i]) reference = std::pow(10, -random.uniform(0, 3));
+    }
+    // Some of the graphs understate the unreliability.
+    std::vector<Probability> chances(menus.size(), {0.8, 0.2});
+    const Graph graph = likely_part(compile(system).graph(), chances, 3 + random.below(30));
+    auto inequalities = DivergenceCuts(graph).find(plain, choice, references, 1 + random.below(4));
+    std::vector<CutPacking::Found> packings;
+    CutPacking(network).find(0, strengths, -kInfinity, packings);
+    for (const CutPacking::Found& found : packings) {
+      double work = 0;
+      inequalities.push_back(found.inequality);
+      if (const auto stronger = rounded(found.cuts, plain, choice, work))
+        inequalities.push_back(stronger);
+    }
+    for (int design = 0; design < 25; ++design) {
+      std::vector<double> whole(plain.size());
+      std::vector<bool> allowed(plain.size());
+      for (std::size_t i = 0; i < menus.size(); ++i) {
+        const std::size_t mix = random.below(menus[i].size());
+        chances[i] = menus[i][mix].chance;
+        whole[plain.first[i] + mix] = 1;
+      }
+      whole.back() = 1;
+      for (std::size_t j = 0; j < allowed.size(); ++j)
+        allowed[j] = whole[j] == 1 || random.chance(0.8);
+      const Columns columns(menus,
+                            {{std::min(1.0, truth.unreliability(chances) * (1 + 1e-12)), 0}});
+      for (const auto& inequality : inequalities) {
+        const auto cut = cut_of(inequality, columns, allowed);
+        CHECK(!cut || cut->shortfall(whole) <= 1e-12);
+        checked[static_cast<std::size_t>(inequality->kind)] += cut ? 1 : 0;
+      }
+    }
+  }
+  CHECK(*std::min_element(checked.begin(), checked.end()) > kTrials);
+}
+
+TEST(the_covering_bound_alone_finds_and_proves_the_optimum) {
+  Random random(2);
+  int infeasible = 0;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    const System system = check::random_system_with_causes(random, 6);
+    if (system.components() > 6) continue;
+    RedundancyProblem problem = random_problem(system, random);
+    const double least = least_loss(problem);
+    infeasible += least == kInfinity ? 1 : 0;
+    RunOptions options;
+    options.max_evaluations = 200'000;
+    const Solution solution = run_search(problem, options, [&](Tracker& tracker, Random&) {
+      Question question(problem, tracker);
+      const SubsystemMenus menus(problem, question, 1e-30);
+      if (menus.any_empty()) return tracker.mark_proved();
+      CoverBound bound(question, menus.menus, system, &problem.evaluator().diagram()->graph());
+      while (!bound.is_complete() && !question.closed()) {
+        for (std::size_t walks = bound.plan(); walks-- > 0;) bound.run(walks, 1e5, {});
+        for (const std::vector<std::size_t>& choices : bound.gather()) {
+          std::vector<const Mix*> mixes;
+          for (std::size_t i = 0; i < choices.size(); ++i)
+            mixes.push_back(&menus.menus[i][choices[i]]);
+          CHECK(menus.offer(question, mixes));
+        }
+        CHECK(tracker.bound() <= least * (1 + 1e-11));
+      }
+      tracker.mark_proved();
+    });
+    check_answer(solution, least);
+  }
+  CHECK(infeasible > kTrials / 30 && infeasible < kTrials * 2 / 3);
+}
+
+TEST(the_prover_takes_terminals_and_causes) {
+  Random random(3);
+  for (int trial = 0; trial < kTrials; ++trial) {
+    const System system = check::random_system_with_causes(random, 6);
+    if (system.components() > 6) continue;
+    RedundancyProblem problem = random_problem(system, random);
+    check_answer(solve(problem, Exact{}), least_loss(problem));
+  }
+}
+
+TEST(explorers_reach_the_optimum_with_a_diagram_and_without) {
+  Random random(4);
+  int feasible = 0;
+  int reached = 0;
+  for (int trial = 0; trial < kTrials / 2; ++trial) {
+    const Network network = check::random_network(random, 6);
+    const System system(network, check::random_causes(random, network.components()));
+    RedundancyProblem problem = random_problem(system, random);
+    const double least = least_loss(problem);
+    run_search(problem, {}, [&](Tracker& tracker, Random&) {
+      const Question question(problem, tracker);
+      const SubsystemMenus menus(problem, question, 1e-30);
+      if (menus.any_empty()) return;
+      const Graph* whole = trial % 2 == 0 ? &problem.evaluator().diagram()->graph() : nullptr;
+      const MenuDesign found = Explorer(question, menus.menus, system, whole, 1).run(1e6, {});
+      feasible += least < kInfinity ? 1 : 0;
+      if (found.mixes.empty()) return;
+      std::vector<const Mix*> mixes;
+      for (std::size_t i = 0; i < found.mixes.size(); ++i)
+        mixes.push_back(&menus.menus[i][found.mixes[i]]);
+      const Score score = problem.score(menus.design(mixes), {});
+      CHECK(score.feasible());
+      CHECK_NEAR(found.loss, score.loss, 1e-9 * score.loss);
+      reached += score.loss <= least * (1 + 1e-9) ? 1 : 0;
+    });
+  }
+  CHECK(reached > kTrials / 8 && reached >= feasible * 9 / 10);
+}
+
+TEST(a_large_search_gives_one_answer_on_any_threads_and_stops_at_a_gap) {
+  Random random(5);
+  Network network{49, {}, 0, 48};
+  RedundancyData data{{{}, {kInfinity}, {0, 2, 2}}, {}, {}, Goal::cheapest(0, 0.999)};
+  for (std::size_t node = 0; node < 49; ++node) {
+    for (const std::size_t other : {node % 7 < 6 ? node + 1 : 49, node + 7}) {
+      if (other >= 49) continue;
+      data.catalogue.options.push_back(
+          {network.links.size(), {static_cast<double>(5 + random.below(20))}});
+      data.parts.push_back(Probability::of_working(random.uniform(0.95, 0.99)));
+      network.links.push_back({node, other});
+    }
+  }
+  // With the smaller limit there is no diagram of the whole.
+  for (const std::size_t memory : {kDefaultMemoryLimit, std::size_t{1} << 17}) {
+    std::vector<Solution> solutions;
+    for (const std::size_t threads : {1U, 2U}) {
+      RedundancyProblem problem(network, data);
+      RunOptions options;
+      options.threads = threads;
+      options.memory_limit = memory;
+      options.gap = 0.6;
+      solutions.push_back(solve(problem, Auto{}, options));
+      const Assessment assessment = problem.assess(solutions.back().point);
+      CHECK(!assessment.interval && assessment.system.fails <= 1e-3);
+    }
+    CHECK(solutions[0].stopped == StopReason::gap && solutions[0].gap <= 0.6);
+    CHECK(solutions[0].point == solutions[1].point &&
+          solutions[0].loss_bound == solutions[1].loss_bound);
+  }
+}
