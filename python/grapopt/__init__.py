@@ -43,6 +43,7 @@ from grapopt.result import Evaluation, Progress, Result
 from grapopt.systems import (
     Block,
     Blocks,
+    FaultTree,
     Link,
     Network,
     Paths,
@@ -68,6 +69,7 @@ __all__ = [
     "CustomProblem",
     "Diagram",
     "Evaluation",
+    "FaultTree",
     "Goal",
     "GrapoptError",
     "InputError",

@@ -1,6 +1,7 @@
 """The `grapopt` command."""
 
-from grapopt._cli import analysis, benchmarks, design, start, study  # noqa: F401 (add commands)
+# Importing these adds their commands.
+from grapopt._cli import analysis, benchmarks, design, export, start, study  # noqa: F401
 from grapopt._cli.app import main
 
 __all__ = ["main"]

@@ -14,7 +14,7 @@ import typer
 import grapopt
 from grapopt._common.escape import printable
 from grapopt._common.names import suggestion
-from grapopt._read.formats import is_document_file, read_document
+from grapopt._read.formats import is_document_file, read_document, split_gate
 from grapopt._run.assess import input_notes
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems._base import FAMILIES
@@ -44,7 +44,7 @@ app = typer.Typer(
 )
 
 FileArgument = Annotated[
-    str, typer.Argument(metavar="FILE", help="A TOML or JSON file, or the name of a benchmark.")
+    str, typer.Argument(metavar="FILE", help="A TOML, JSON or Open-PSA file, or a benchmark.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 SeedOption = Annotated[int, typer.Option(help="Fixes the random numbers.")]
@@ -102,12 +102,15 @@ def protect_inputs(output: Path, file: str, design: Path | None = None) -> None:
 
 
 def _files_of(file: Path) -> Iterator[Path]:
+    file, _ = split_gate(file)
     if not file.is_file():
         return
     yield file
     document = read_document(file)
     family = FAMILIES.get(document.get("problem", ""))
     tables = [document.get(key) for key in (family._table_keys if family else ())]
+    trees = document["system"].get("fault_tree")
+    tables += trees if isinstance(trees, list) else [trees]
     for table in (*tables, document["system"].get("links")):
         if isinstance(table, str):
             yield file.parent / table

@@ -32,6 +32,18 @@ def as_name(value: object, where: str) -> str:
     raise InputError(f"{where}: expected a name (text or a whole number), got {value!r:.60}")
 
 
+def unused_name(name: str, taken: set[str]) -> str:
+    """The name, with a number after it if it is taken. It is taken from then on."""
+    number, free = len(taken), name
+    if free in taken:
+        free = f"{name}-2"
+    while free in taken:
+        number += 1
+        free = f"{name}-{number}"
+    taken.add(free)
+    return free
+
+
 def some(
     items: Sequence[str], most: int = 3, *, word: str = "and", mark: str = ",", count: int = 0
 ) -> str:

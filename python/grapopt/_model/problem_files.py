@@ -8,12 +8,12 @@ from typing import Any
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
 from grapopt._model.file_mistakes import located, refuse_data_file, table_path
 from grapopt._read.documents import check_version
-from grapopt._read.formats import read_document
+from grapopt._read.formats import is_fault_tree_file, read_document
 from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import Bounds, Counts, Goal
 from grapopt.problems._base import FAMILIES
-from grapopt.systems import Blocks, Network, Paths, Series, System
+from grapopt.systems import Blocks, FaultTree, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
 
 FORMAT_VERSION = 1
@@ -24,12 +24,15 @@ _FORMS: dict[str, Callable[..., System]] = {
     "series": Series,
     "paths": Paths,
     "blocks": Blocks,
+    "fault_tree": FaultTree,
 }
 
 
 def load(path: PathLike) -> Any:
-    """The problem in a TOML or JSON file, or its system if the file has no `problem` key."""
+    """The problem in a TOML or JSON file, or the system in one without `problem` or in Open-PSA."""
     file = as_path(path)
+    if is_fault_tree_file(file):
+        return FaultTree(file)  # Its errors and notes have their own lines.
     try:
         document = read_document(file)
     except InputError:
@@ -68,12 +71,17 @@ def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
     kinds = [kind for kind, family in FAMILIES.items() if family._table_keys]
     family = FAMILIES[choice(keys.pop("problem"), "problem", kinds)]
     _check_call(family, keys, "")
-    keys["system"] = _system(keys["system"], Path(folder))
+    keys["system"] = _system(keys["system"], Path(folder), keys.get("mission_time"))
     return family(**_locate_tables(keys, family._table_keys, Path(folder)))
 
 
-def _system(value: object, folder: Path) -> System:
+def _system(value: object, folder: Path, mission_time: object = None) -> System:
     keys = dict(mapping(value, "system"))
+    if "fault_tree" in keys:
+        # A fault tree's expressions are computed as it is read, so it needs the problem's time.
+        keys.setdefault("mission_time", mission_time)
+        if isinstance(files := keys["fault_tree"], list):
+            keys["fault_tree"] = [folder / as_path(file) for file in files]
     forms = [form for form in _FORMS if form in keys]
     if len(forms) != 1:
         check_keys(keys, "system", _system_keys())
@@ -81,7 +89,7 @@ def _system(value: object, folder: Path) -> System:
             f"system: give exactly one of {', '.join(_FORMS)}; got {' and '.join(forms) or 'none'}"
         )
     _check_call(_FORMS[forms[0]], keys, "system", ComponentData.__annotations__)
-    return _FORMS[forms[0]](**_locate_tables(keys, ("links",), folder, "system."))
+    return _FORMS[forms[0]](**_locate_tables(keys, ("links", "fault_tree"), folder, "system."))
 
 
 def _check_call(
@@ -99,7 +107,8 @@ def _parameters(constructor: Callable[..., object]) -> dict[str, inspect.Paramet
 
 
 def _system_keys() -> list[str]:
-    return list(dict.fromkeys([*_FORMS, *_parameters(Network), *ComponentData.__annotations__]))
+    own = (key for form in _FORMS.values() for key in _parameters(form))
+    return list(dict.fromkeys([*_FORMS, *own, *ComponentData.__annotations__]))
 
 
 def _homes(document: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -101,6 +101,9 @@ def _structure(structure: Facts, full: bool) -> list[str]:
         return ["The system needs every component of any one of these paths:", *_cut(paths, full)]
     top = structure["blocks"] if form == "blocks" else {"series": structure["series"]}
     first, *rest = _outline(top, 0, full)
+    for name, gate in structure.get("gates", {}).items():
+        opening, *inner = _outline(gate, 0, full)
+        rest += [f"Gate {name} needs {opening}", *inner]
     return [f"The system needs {first}", *_cut(rest, full)]
 
 

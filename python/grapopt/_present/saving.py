@@ -8,6 +8,7 @@ from grapopt._common.arguments import PathLike, as_path
 from grapopt._common.units import as_heading, with_unit
 from grapopt._model.problem_files import FORMAT_VERSION
 from grapopt._present.atomic import write_atomically
+from grapopt._present.open_psa import open_psa_text
 from grapopt._present.output import check_target, write_csv, write_xlsx
 from grapopt._present.summary import remarks, verdict
 from grapopt.errors import InputError
@@ -16,14 +17,23 @@ from grapopt.result import Result
 from grapopt.systems import System
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
+MODEL_SUFFIXES = (".toml", ".json", ".xml")
 
 
 def save(problem: Problem | System, path: PathLike) -> None:
-    """Write a problem or a system, with its tables inline, to a .toml or .json file."""
+    """Write a problem or a system, with its tables inline, to a .toml or .json file.
+
+    A system may also go to an .xml file, as an Open-PSA fault tree.
+    """
     file = as_path(path)
-    if file.suffix.lower() not in (".toml", ".json"):
-        raise InputError(f"{file}: a problem is saved as .toml or .json")
-    write_atomically(file, problem_text(problem, as_json=file.suffix.lower() == ".json"))
+    if (suffix := file.suffix.lower()) not in MODEL_SUFFIXES:
+        raise InputError(f"{file}: a problem is saved as .toml or .json, and a system also as .xml")
+    if suffix != ".xml":
+        write_atomically(file, problem_text(problem, as_json=suffix == ".json"))
+    elif isinstance(problem, Problem):
+        raise InputError(f"{file}: a fault tree holds no design problem; save its `system`")
+    else:
+        write_atomically(file, open_psa_text(as_system(problem)))
 
 
 def problem_text(problem: Problem | System, *, as_json: bool) -> str:

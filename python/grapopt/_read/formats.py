@@ -9,6 +9,7 @@ from grapopt._read.documents import read_json, read_toml
 from grapopt._read.gml import read_gml
 from grapopt._read.graphml import read_graphml
 from grapopt._read.graphs import LINKS, link_table
+from grapopt._read.open_psa.tree import name_fault_tree
 from grapopt._read.tables.delimited import read_delimited
 from grapopt._read.tables.edge_list import read_edge_list, read_text_links
 from grapopt._read.tables.headers import Schema
@@ -20,7 +21,11 @@ from grapopt.errors import GrapoptError, InputError
 if TYPE_CHECKING:
     import networkx as nx
 
-DOCUMENTS: dict[str, Callable[[Path], dict[str, Any]]] = {".toml": read_toml, ".json": read_json}
+DOCUMENTS: dict[str, Callable[[Path], dict[str, Any]]] = {
+    ".toml": read_toml,
+    ".json": read_json,
+    ".xml": name_fault_tree,
+}
 """A whole problem or system, as the keys that `grapopt.from_dict` takes."""
 
 TABLES: dict[str, Callable[[Path, Schema], Table]] = {
@@ -47,7 +52,17 @@ GRAPHS: dict[str, tuple[str, Callable[[Path], "nx.Graph[Any]"]]] = {
 
 
 def is_document_file(path: Path) -> bool:
-    return path.suffix.lower() in DOCUMENTS
+    return split_gate(path)[0].suffix.lower() in DOCUMENTS
+
+
+def is_fault_tree_file(path: Path) -> bool:
+    return DOCUMENTS.get(split_gate(path)[0].suffix.lower()) is name_fault_tree
+
+
+def split_gate(path: Path) -> tuple[Path, str | None]:
+    """The file and the gate in a name such as plant.xml#top."""
+    file, _, gate = path.name.rpartition("#")
+    return (path.with_name(file), gate) if file.lower().endswith(".xml") else (path, None)
 
 
 def is_table_file(path: Path) -> bool:
@@ -65,7 +80,7 @@ def is_links_file(path: Path) -> bool:
 def read_document(path: Path) -> dict[str, Any]:
     """Without a known ending, the file is JSON if it opens with a brace, and else TOML."""
     if is_document_file(path):
-        return DOCUMENTS[path.suffix.lower()](path)
+        return DOCUMENTS[split_gate(path)[0].suffix.lower()](path)
     return read_json(path) if read_text(path).lstrip().startswith("{") else read_toml(path)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from grapopt.plot._drawing import Box, Drawing
-from grapopt.systems._block_syntax import Block
+from grapopt.systems._block_syntax import Block, inner_first
 
 MAX_BOXES = 120
 
+_COUNTLESS = 10**9
 _GAP = 16
 _ROW_WIDTH = 700
 
@@ -25,7 +26,7 @@ class _Piece:
 
 def block_diagram(top: Block, box_of: Callable[[str], Box]) -> Drawing:
     """A long series runs on in rows. Past `MAX_BOXES`, one box stands for several parts."""
-    whole = _Builder(box_of).piece(top, MAX_BOXES)
+    whole = _Builder(top, box_of).piece(top, MAX_BOXES)
     rows = _rows([whole] if whole.stacked or whole.box else whole.parts)
     drawing = Drawing()
     upper, last = 0.0, None
@@ -47,18 +48,23 @@ def block_diagram(top: Block, box_of: Callable[[str], Box]) -> Drawing:
 
 
 class _Builder:
-    def __init__(self, box_of: Callable[[str], Box]) -> None:
+    def __init__(self, top: Block, box_of: Callable[[str], Box]) -> None:
         self._box_of = box_of
         self._sizes: dict[int, int] = {}
+        for block in inner_first(top):
+            self._sizes[id(block)] = min(sum(map(self._size, block.parts)), _COUNTLESS)
 
     def piece(self, part: Block | str, budget: int) -> _Piece:
         """With at most `budget` boxes for components."""
+        while isinstance(part, Block) and len(part.parts) == 1:
+            part = part.parts[0]
         if isinstance(part, str):
             return _single(self._box_of(part))
         count = len(part.parts)
         if budget == 1 and self._size(part) > 1:
             kind = {1: "parallel", count: "series"}.get(part.k, f"{part.k} of {count}")
-            return _single(Box(f"{kind} block", [f"{self._size(part):,} not drawn"], "empty"))
+            hidden = f"{self._size(part):,}" if self._size(part) < _COUNTLESS else "many"
+            return _single(Box(f"{kind} block", [f"{hidden} not drawn"], "empty"))
         shown = part.parts if count <= budget else part.parts[: budget - 1]
         pieces = []
         spare = max(budget - count, 0)
@@ -76,11 +82,7 @@ class _Builder:
         return _Piece(width + (vote.width / 2 if vote else 0), height, vote, pieces, stacked=True)
 
     def _size(self, part: Block | str) -> int:
-        if isinstance(part, str):
-            return 1
-        if id(part) not in self._sizes:
-            self._sizes[id(part)] = sum(map(self._size, part.parts))
-        return self._sizes[id(part)]
+        return 1 if isinstance(part, str) else self._sizes[id(part)]
 
 
 def _single(box: Box) -> _Piece:

@@ -3,11 +3,13 @@
 from grapopt.systems._base import System
 from grapopt.systems._block_syntax import Block, k_out_of_n, parallel, series
 from grapopt.systems._blocks import Blocks, Paths, Series
+from grapopt.systems._fault_tree import FaultTree
 from grapopt.systems._network import Link, Network
 
 __all__ = [
     "Block",
     "Blocks",
+    "FaultTree",
     "Link",
     "Network",
     "Paths",

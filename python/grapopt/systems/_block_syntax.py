@@ -15,19 +15,92 @@ _TOKEN = re.compile(r"""\s*(?:([(),])|"([^"]*)"|'([^']*)'|([^\s(),"'][^(),"]*)|(
 _VOTE = re.compile(r"(\d{1,9})[- ]?(?:out[- ]of|oo|of)(?:[- ]?(\d{1,9}))?", re.ASCII)
 
 
-@dataclass(frozen=True)
+_Row = tuple[int, tuple[str | int, ...], str | None]
+"""A block whose inner blocks are places in a list."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Block:
     """Works while at least `k` of its `parts` do. Made by `series`, `parallel`, `k_out_of_n`."""
 
     k: int
     parts: "tuple[Block | str, ...]"
+    name: str | None = None
+    """Of the gate that it is. Equality passes over it."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The nested tables of a file."""
-        parts = [part if isinstance(part, str) else part.to_dict() for part in self.parts]
-        if self.k == len(parts):
-            return {"series": parts}
-        return {"parallel": parts} if self.k == 1 else {"k": self.k, "of": parts}
+        """The nested tables of a file. A shared block is one table, in several places."""
+        tables: list[dict[str, Any]] = []
+        for k, parts, _ in self._rows():
+            tables.append(block_table(k, [p if isinstance(p, str) else tables[p] for p in parts]))
+        return tables[-1]
+
+    # What a dataclass would supply recurses, and visits a shared block once for every way to it.
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Block) and self._shape() == other._shape())
+
+    def __hash__(self) -> int:
+        return hash(self._shape())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_rows, (self._rows(),)
+
+    def __repr__(self) -> str:
+        texts: list[str] = []
+        for k, parts, name in self._rows():
+            inner = ", ".join(repr(p) if isinstance(p, str) else texts[p] for p in parts)
+            inner = "..." if len(inner) > 2000 else inner + "," * (len(parts) == 1)
+            texts.append(f"Block(k={k}, parts=({inner}){f', name={name!r}' if name else ''})")
+        return texts[-1]
+
+    def _rows(self) -> list[_Row]:
+        places = {id(block): (at, block) for at, block in enumerate(inner_first(self))}
+        return [
+            (b.k, tuple(places[id(p)][0] if isinstance(p, Block) else p for p in b.parts), b.name)
+            for _, b in places.values()
+        ]
+
+    def _shape(self) -> tuple[object, ...]:
+        """The same whether equal blocks are one object or several."""
+        shapes: dict[object, int] = {}
+        numbers: list[int] = []
+        for k, parts, _ in self._rows():
+            shape = k, tuple(part if isinstance(part, str) else numbers[part] for part in parts)
+            numbers.append(shapes.setdefault(shape, len(shapes)))
+        return tuple(shapes)
+
+
+def _from_rows(rows: list[_Row]) -> Block:
+    blocks: list[Block] = []
+    for k, parts, name in rows:
+        blocks.append(Block(k, tuple(p if isinstance(p, str) else blocks[p] for p in parts), name))
+    return blocks[-1]
+
+
+def inner_first(top: Block, names: dict[Any, None] | None = None) -> list[Block]:
+    """Every block once, after those in it. `names` gains the other parts, in reading order."""
+    blocks: list[Block] = []
+    seen: set[int] = set()
+    path = [(top, iter(top.parts))]
+    while path:
+        for part in path[-1][1]:
+            if not isinstance(part, Block):
+                if names is not None:
+                    names[part] = None
+            elif id(part) not in seen:
+                seen.add(id(part))
+                path.append((part, iter(part.parts)))
+                break
+        else:
+            blocks.append(path.pop()[0])
+    return blocks
+
+
+def block_table(k: int, parts: list[Any]) -> dict[str, Any]:
+    if k == len(parts):
+        return {"series": parts}
+    return {"parallel": parts} if k == 1 else {"k": k, "of": parts}
 
 
 def series(*parts: Block | Name) -> Block:
@@ -42,10 +115,14 @@ def parallel(*parts: Block | Name) -> Block:
 
 def k_out_of_n(k: int, *parts: Block | Name) -> Block:
     """Works while at least `k` of its parts do."""
+    named = tuple(part if isinstance(part, Block) else as_name(part, _WHERE) for part in parts)
+    return Block(check_k(k, len(parts)), named)
+
+
+def check_k(k: object, parts: int) -> int:
     if not parts:
         raise InputError(f"{_WHERE}: a block needs at least one part")
-    named = tuple(part if isinstance(part, Block) else as_name(part, _WHERE) for part in parts)
-    return Block(whole(k, f"{_WHERE}, k of a block of {len(parts)}", 1, len(parts)), named)
+    return whole(k, f"{_WHERE}, k of a block of {parts}", 1, parts)
 
 
 def read_blocks(value: object) -> Block:

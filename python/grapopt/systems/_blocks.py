@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import Any, Unpack
 
 from grapopt import _core
@@ -9,41 +10,58 @@ from grapopt._common.arguments import listed
 from grapopt._common.names import Name, as_name
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
-from grapopt.systems._block_syntax import Block, check_depth, k_out_of_n, read_blocks
+from grapopt.systems._block_syntax import Block, check_depth, check_k, inner_first, read_blocks
 from grapopt.systems._checks import block_notes
+from grapopt.systems._gates import gate_tables, link_gates
 
 
 class Blocks(System):
     """Nested series, parallel and k-out-of-n blocks. A name that repeats is one component.
 
     `blocks` is a `Block`, its text such as "series(a, parallel(b, c))", or nested tables.
+    `gates` holds more of them, each of which then stands wherever its name does.
     """
 
     _where = "system.blocks"
 
     def __init__(
-        self, blocks: Block | str | Mapping[str, Any], **data: Unpack[ComponentData]
+        self,
+        blocks: Block | str | Mapping[str, Any],
+        gates: Mapping[Any, Block | str | Mapping[str, Any]] | None = None,
+        **data: Unpack[ComponentData],
     ) -> None:
         self.blocks = read_blocks(blocks)
-        names: dict[str, None] = {}
-        self._inner_first: list[Block] = []
-        self._visit(self.blocks, 1, names, set())
-        super().__init__(list(names), data)
+        if gates is not None:
+            self.blocks = link_gates(self.blocks, gates)
+        components = self._read_components()
+        self._check_blocks(components)
+        super().__init__(components, data)
 
-    def _visit(self, block: Block, depth: int, names: dict[str, None], seen: set[int]) -> None:
-        check_depth(depth)
-        seen.add(id(block))
-        if k_out_of_n(block.k, *block.parts).parts != block.parts:
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: value for k, value in super().__getstate__().items() if k != "_inner_first"}
+
+    @cached_property
+    def _inner_first(self) -> list[Block]:
+        return inner_first(self.blocks)
+
+    def _read_components(self) -> list[str]:
+        names: dict[str, None] = {}
+        self._inner_first = inner_first(self.blocks, names)
+        return list(names)
+
+    def _check_blocks(self, components: list[str]) -> None:
+        """A `Block` may have been made directly. Nesting counts from the nearest named one."""
+        gates = [block.name for block in self._inner_first if block.name is not None]
+        if any(as_name(name, "system.blocks") != name for name in (*components, *gates)):
             raise InputError("system.blocks: make blocks with series, parallel or k_out_of_n")
-        for part in block.parts:
-            if isinstance(part, str):
-                names[part] = None
-            elif id(part) not in seen:
-                self._visit(part, depth + 1, names, seen)
-        self._inner_first.append(block)
+        depths: dict[int, int] = {}
+        for block in self._inner_first:
+            check_k(block.k, len(block.parts))
+            check_depth(depth := 1 + max(depths.get(id(part), 0) for part in block.parts))
+            depths[id(block)] = 0 if block.name else depth
 
     def _structure(self) -> dict[str, Any]:
-        return {"blocks": self.blocks.to_dict()}
+        return gate_tables(self._inner_first, self.components)
 
     def _doubts(self) -> list[str]:
         return block_notes(self._inner_first, self.components, self._native, self._where)

@@ -133,7 +133,9 @@ def _repeats(blocks: Sequence[Block]) -> list[str]:
 
 
 def _first(part: Block | str) -> str:
-    return shown(part) if isinstance(part, str) else _first(part.parts[0])
+    while isinstance(part, Block):
+        part = part.parts[0]
+    return shown(part)
 
 
 def _idle(native: _core.System, count: int, size: int) -> list[int]:
