@@ -13,7 +13,6 @@ import pytest
 import grapopt
 from grapopt import Blocks, Network, Paths
 from grapopt.systems._checks import _idle
-from grapopt.systems._routes import usable_links
 from random_systems import grid_links, random_structure, works
 from swapping_reference import states
 
@@ -30,7 +29,7 @@ def test_usable_links_match_brute_force():
     for _ in range(400):
         structure = random_structure(rng, "links", 8)
         system = grapopt.from_dict({"system": structure})
-        usable = usable_links(len(system.nodes), system._arcs(), *system._terminals())
+        usable = [at for at, useful in enumerate(system._native.useful_links()) if useful]
         found, expected = {f"e{at}" for at in usable}, matter(structure, system.components)
         assert found >= expected
         assert bool(found) == bool(expected)
@@ -137,6 +136,21 @@ def test_among_many_towns_and_dead_ends_only_a_plain_slip_is_noted():
     assert "'Nanjnig'" in Network([*links, ("out", "Nanjnig")], "in", "out")._notes[0]
 
 
+@pytest.mark.parametrize(
+    ("names", "is_noted"),
+    [
+        ({31: "Siirt", 868: "Sirt"}, False),
+        ({31: "George Town", 868: "Georgetown"}, False),
+        ({31: "George Town", 62: "Georgetown"}, True),
+        ({31: "George Town", 29: "Georgetown"}, True),
+        ({31: "Sirt", 868: "SIRT"}, True),
+    ],
+)
+def test_far_junctions_of_a_large_network_may_have_like_names(names, is_noted):
+    links = [(names.get(tail, tail), names.get(head, head)) for tail, head in grid_links(30)]
+    assert bool(Network(links, 0, 899)._notes) == is_noted
+
+
 def test_many_dead_ends_are_one_short_note():
     spurs = [(node, f"house {node}") for node in range(900)]
     (note,) = Network(grid_links(30) + spurs, 0, 899)._notes
@@ -166,6 +180,7 @@ def test_other_parts_that_cannot_matter():
         ("parallel(series(a, b), series(b, a))", "the group with"),
         ("parallel(series(Pump, a), series(pump, b))", "differ only in case"),
         ("parallel(series(valve, a), series(valve, b), series(vlave, c))", "'vlave' and 'valve'"),
+        ("series(a, parallel(b; c))", "'b; c' is read as one component"),
         ("series(a, parallel(a, spare))", "'spare' cannot affect"),
     ],
 )

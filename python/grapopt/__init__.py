@@ -23,6 +23,7 @@ from grapopt.analysis import (
     minimal_cut_sets,
     minimal_path_sets,
     reliability_over_time,
+    supply,
     survival_signature,
 )
 from grapopt.errors import GrapoptError, InputError, LimitError, MissingExtraError
@@ -43,6 +44,7 @@ from grapopt.result import Evaluation, Progress, Result
 from grapopt.systems import (
     Block,
     Blocks,
+    Cause,
     FaultTree,
     Link,
     Network,
@@ -64,6 +66,7 @@ __all__ = [
     "Block",
     "Blocks",
     "Bounds",
+    "Cause",
     "CheckReport",
     "Counts",
     "CustomProblem",
@@ -111,6 +114,7 @@ __all__ = [
     "solve",
     "stats",
     "study",
+    "supply",
     "survival_signature",
     "tradeoff",
     "write_report",

@@ -1,5 +1,6 @@
 """Problems and systems from their files: `grapopt.load` and `grapopt.from_dict`."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -89,7 +90,9 @@ def _system(value: object, folder: Path, mission_time: object = None) -> System:
             f"system: give exactly one of {', '.join(_FORMS)}; got {' and '.join(forms) or 'none'}"
         )
     _check_call(_FORMS[forms[0]], keys, "system", ComponentData.__annotations__)
-    return _FORMS[forms[0]](**_locate_tables(keys, ("links", "fault_tree"), folder, "system."))
+    return _FORMS[forms[0]](
+        **_locate_tables(keys, ("links", "causes", "demand", "fault_tree"), folder, "system.")
+    )
 
 
 def _check_call(
@@ -101,6 +104,7 @@ def _check_call(
     check_keys(keys, where, [*parameters, *more], required)
 
 
+@functools.cache
 def _parameters(constructor: Callable[..., object]) -> dict[str, inspect.Parameter]:
     parameters = inspect.signature(constructor).parameters.items()
     return {name: each for name, each in parameters if each.kind is not each.VAR_KEYWORD}

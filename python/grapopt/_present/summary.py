@@ -105,18 +105,21 @@ def remarks(result: Result) -> list[str]:
     return [*filter(None, [_STOPS.get(result.stopped)]), *result.notes]
 
 
-def goal_text(result: Result) -> str:
-    """The goal and the limits as a sentence."""
-    goal = result.goal
-    words = f"Minimise {goal['minimize']}" if "minimize" in goal else f"Maximise {result.measure}"
+def goal_lines(
+    goal: Mapping[str, Any], limits: Mapping[str, float], measure: str, units: Mapping[str, str]
+) -> list[str]:
+    """A sentence for the goal, and one for the limits."""
+    resource = goal.get("minimize")
+    unit = units.get(resource or "")
+    words = f"Minimise {with_unit(resource, unit)}" if resource else f"Maximise {measure}"
     if goal.get("failure_cost"):
-        words += f" plus {number(goal['failure_cost'])} times the un{result.measure}"
+        words += f" plus {amount(goal['failure_cost'], unit)} times the un{measure}"
     if "unreliability" in goal:
-        words += f" with un{result.measure} at most {number(goal['unreliability'])}"
+        words += f", with un{measure} at most {number(goal['unreliability'])}"
     elif (target := goal.get("reliability", goal.get("availability"))) is not None:
-        words += f" with {result.measure} at least {target}"
-    limits = [f"{name} {amount(n, result.units.get(name))}" for name, n in result.limits.items()]
-    return words + (f". Limits: {', '.join(limits)}." if limits else ".")
+        words += f", with {measure} at least {target}"
+    most = [f"{name} at most {amount(n, units.get(name))}" for name, n in limits.items()]
+    return [f"{words}.", f"Limits: {', '.join(most)}." if most else "No resource is limited."]
 
 
 def totals(record: Result | Evaluation) -> list[dict[str, Any]]:
@@ -138,17 +141,35 @@ def subsystem_rows(record: Result | Evaluation) -> list[dict[str, Any]]:
     return [{"subsystem": name, **row} for name, row in (record.subsystems or {}).items()]
 
 
+def cause_rows(record: Result | Evaluation) -> list[dict[str, Any]]:
+    return [{"cause": name, **row} for name, row in (record.causes or {}).items()]
+
+
+def served_text(served: float, unserved: float) -> str:
+    return f"Expected share of demand served: {probability(served)} (unserved {unserved:.6g})"
+
+
 def figures(record: Result | Evaluation) -> list[str]:
     """The reliability, its interval and the family's details, a line each."""
     if record.reliability is None:
         return []
+    # A double holds no more nines.
+    shown = probability(record.reliability)
+    if record.unreliability and shown == "1":
+        shown = f"1 - {record.unreliability:.6g}"
     lines = [
-        f"{record.measure.capitalize()} {probability(record.reliability)} "
-        f"(un{record.measure} {record.unreliability:.6g})"
+        f"{record.measure.capitalize()} {shown} (un{record.measure} {record.unreliability:.6g})"
     ]
-    if record.interval and record.confidence:
-        lower, upper = map(probability, record.interval)
-        lines.append(f"Sampled: {lower} to {upper} at {100 * record.confidence:.6g}% confidence")
+    if record.interval:
+        measure, (lower, upper) = record.measure, record.interval
+        least, most = getattr(record, "unreliability_interval", None) or (1 - upper, 1 - lower)
+        span = f"{probability(lower)} to {probability(upper)}"
+        if 0 < most < 1e-6:
+            span = f"un{measure} {least:.6g} to {most:.6g}"
+        if record.unreliability == 0 < most:
+            lines = [f"{measure.capitalize()} above {probability(lower)} (no failure was seen)"]
+        level = record.confidence and f"{100 * record.confidence:.6g}% confidence"
+        lines.append(f"Sampled: {span} at {level}" if level else f"Guaranteed: {span}")
     for name, value in (record.details or {}).items():
         lines.append(_detail(name, value))
     return lines
@@ -216,7 +237,15 @@ def as_text(record: Result | Evaluation) -> str:
     """What `summary` returns."""
     blocks = [
         "\n".join(map(printable, opening(record))),
-        *map(table, [headed(record.parts, record.units), subsystem_rows(record), totals(record)]),
+        *map(
+            table,
+            [
+                headed(record.parts, record.units),
+                subsystem_rows(record),
+                cause_rows(record),
+                totals(record),
+            ],
+        ),
         "\n".join(map(printable, closing(record))),
     ]
     return "\n\n".join(filter(None, blocks))
