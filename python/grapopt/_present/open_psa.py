@@ -29,9 +29,22 @@ class _Writer:
         self._data: list[str] = []
         self._time = self._mission_time()
         # Names that are valid already come first, so that they stay as they are.
-        names = sorted(system.components, key=lambda name: _identifier(name) != name)
+        names = sorted(system._variables, key=lambda name: _identifier(name) != name)
         self._names = {name: unused_name(_identifier(name), self._taken) for name in names}
+        self._events: dict[str, str] = {}
         self._failures: dict[str, str] = {}
+        self._threats: dict[str, list[list[str]]] = {}
+        """For a component, the sets of other events that fail it."""
+        self._chances = {cause.name: cause.probability for cause in system.causes}
+        hits = iter(system._variables[len(system.components) + len(system.causes) :])
+        for cause in system.causes:
+            for component in cause.affects:
+                threat = [cause.name]
+                if 0 < (hit := cause.hit(component, "")) < 1:
+                    threat.append(next(hits))
+                    self._chances[threat[1]] = hit
+                if hit:
+                    self._threats.setdefault(component, []).append(threat)
 
     def text(self) -> str:
         if isinstance(self._system, Blocks):
@@ -65,7 +78,7 @@ class _Writer:
             self._gate("top", 1, [f'<house-event name="{name}"/>'])
             return
         gates = [
-            self._gate(f"cut-{number}", len(cut), [*map(self._failure, cut)])
+            self._gate(f"cut-{number}", len(cut), [*map(self._event, cut)])
             for number, cut in enumerate(cuts, 1)
         ]
         self._gate("top", 1, gates)
@@ -87,12 +100,23 @@ class _Writer:
         return f'<gate name="{name}"/>'
 
     def _failure(self, component: str) -> str:
-        """A reference to the event that it has failed."""
+        """A reference to its failure, by itself or through a cause."""
+        if component not in self._threats:
+            return self._event(component)
         if component not in self._failures:
-            name = self._names[component]
-            self._data.append(_definition("basic-event", name, component, self._chance(component)))
-            self._failures[component] = f'<basic-event name="{name}"/>'
+            ways = [self._event(component)]
+            for threat in self._threats[component]:
+                cause, *hit = map(self._event, threat)
+                ways.append(self._gate(f"{threat[1]} now", 2, [cause, *hit]) if hit else cause)
+            self._failures[component] = self._gate(f"{component} down", 1, ways)
         return self._failures[component]
+
+    def _event(self, variable: str) -> str:
+        if variable not in self._events:
+            name = self._names[variable]
+            self._data.append(_definition("basic-event", name, variable, self._chance(variable)))
+            self._events[variable] = f'<basic-event name="{name}"/>'
+        return self._events[variable]
 
     def _mission_time(self) -> str:
         """The format has no place for one, so any but the usual is a parameter."""
@@ -102,8 +126,10 @@ class _Writer:
         self._data.append(_definition("parameter", "mission-time", "mission-time", [_float(time)]))
         return '<parameter name="mission-time"/>'
 
-    def _chance(self, component: str) -> list[str]:
-        sheet, mission = self._system._sheet(component), self._system._mission
+    def _chance(self, variable: str) -> list[str]:
+        if variable in self._chances:
+            return [_float(self._chances[variable])]
+        sheet, mission = self._system._sheet(variable), self._system._mission
         if sheet.chance is not None:
             return [_float(sheet.chance.native().fails)]
         if (life := sheet.life) is None:
@@ -114,7 +140,7 @@ class _Writer:
             if isinstance(life, Weibull) and life.location >= 0:
                 numbers = "".join(map(_float, [life.scale, life.shape, life.location]))
                 return [f"<Weibull>{numbers}{self._time}</Weibull>"]
-        return [_float(self._system._works(component, mission).fails)]
+        return [_float(self._system._works(variable, mission).fails)]
 
 
 def _identifier(name: str) -> str:

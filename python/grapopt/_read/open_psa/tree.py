@@ -97,8 +97,8 @@ class Tree:
         first, *others = (name for name in self._inputs if name not in used)
         if others:
             self.notes.append(
-                f"{self._file.name} has {len(others) + 1:,} top gates. The first, {shown(first)}, is "
-                f"the system, and not {_some(others)}; to choose, name the file as "
+                f"{self._file.name} has {len(others) + 1:,} top gates. The first, "
+                f"{shown(first)}, is the system, and not {_some(others)}; to choose, write "
                 f"{self._file.name}#{others[0]}, or give `top`."
             )
         return first
@@ -184,8 +184,8 @@ class Tree:
             self.events = {self.top: Value(float(occurs))}
             self.gates = {unused_name("top", self._taken): (1, [self.top])}
             self.notes.append(
-                f"{self._file.name}: house events and constants alone decide that {shown(self.top)} "
-                f"{'always' if occurs else 'never'} occurs."
+                f"{self._file.name}: house events and constants alone decide that "
+                f"{shown(self.top)} {'always' if occurs else 'never'} occurs."
             )
 
 
