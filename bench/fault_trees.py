@@ -64,7 +64,8 @@ def main() -> None:
         try:
             theirs, output = scram([*flags, str(file)], options.limit)
         except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
-            report(file.stem, f"{1e3 * seconds:.0f} ms, and SCRAM gives no answer")
+            figure = "no answer" if seconds == float("inf") else f"{1e3 * seconds:.0f} ms"
+            report(file.stem, f"{figure}, and none from SCRAM")
             continue
         # SCRAM prints six digits, for each top gate.
         values = re.findall(r'<sum-of-products[^>]* probability="([^"]+)"', output)
