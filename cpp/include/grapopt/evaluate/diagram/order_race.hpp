@@ -27,15 +27,15 @@ class OrderRace {
     // Where nothing is shared, no order beats the written one; where it is quick, none need.
     bool has_rivals = inputs >= blocks_.components() + blocks_.gates().size();
     const std::size_t head_start = std::min(kHeadStart + 4 * inputs, memory_limit_ / 1024);
-    enter(reading_order(blocks_), 6);
+    enter(reading_order(blocks_), 12);
     for (;;) {
       stop.check();
       if (has_rivals && runners_[0].spent > head_start) {
         has_rivals = false;
         enter(correlation_order(blocks_), 1);
         enter(layout_order(blocks_), 1);
-        enter(influence_order(blocks_), 2);
-        enter(finishing_order(blocks_), 4);
+        enter(influence_order(blocks_), 1.5);
+        enter(finishing_order(blocks_), 6);
         enter(sweeping_order(blocks_), 4);
       }
       Runner& runner = most_deserving();
@@ -53,7 +53,7 @@ class OrderRace {
   static constexpr std::size_t kShortestTurn = 512;
   static constexpr std::size_t kLongestTurn = 1 << 15;
   /// An order that starts badly may still end best, so none is starved.
-  static constexpr double kWorstLag = 6;
+  static constexpr double kWorstLag = 3;
 
   struct Runner {
     std::unique_ptr<Composition> composition;  ///< None once it is out.
@@ -94,7 +94,8 @@ class OrderRace {
     for (Runner& runner : runners_) {
       if (!runner.composition) continue;
       const double behind = std::min(lag(runner), kWorstLag);
-      const double had = static_cast<double>(runner.spent) * runner.odds * behind * behind;
+      const double penalty = behind * behind;
+      const double had = static_cast<double>(runner.spent) * runner.odds * penalty * penalty;
       if (had < least) {
         least = had;
         best = &runner;
