@@ -14,8 +14,8 @@
 namespace grapopt::detail {
 
 /// Components as a walk from the top meets them, taking each gate's inputs by falling `priority`.
-inline std::vector<std::size_t> depth_first_order(const Blocks& blocks,
-                                                  const std::vector<double>& priority) {
+inline std::vector<std::size_t> depth_first_order(
+    const Blocks& blocks, const std::vector<std::pair<double, double>>& priority) {
   const std::size_t count = blocks.components();
   std::vector<bool> seen(count + blocks.gates().size());
   std::vector<std::size_t> pending(count);
@@ -64,15 +64,23 @@ inline std::vector<std::size_t> sweeping_order(const Blocks& blocks) {
 }
 
 /// Depth first, by what reaches each part of a unit that every gate splits among its inputs.
+/// Among equals the lower gate comes first, so that a chain grows at the top of its diagram.
 inline std::vector<std::size_t> influence_order(const Blocks& blocks) {
-  std::vector<double> shares(blocks.components() + blocks.gates().size());
-  shares.back() = 1;
-  for (std::size_t gate = blocks.gates().size(); gate-- > 0;) {
-    const auto& inputs = blocks.gates()[gate].inputs;
-    const double share = shares[blocks.components() + gate] / static_cast<double>(inputs.size());
-    for (const std::size_t input : inputs) shares[input] += share;
+  const std::size_t count = blocks.components();
+  // The share, and minus the height.
+  std::vector<std::pair<double, double>> ranks(count + blocks.gates().size());
+  for (std::size_t part = count; part < ranks.size(); ++part) {
+    for (const std::size_t input : blocks.gates()[part - count].inputs) {
+      ranks[part].second = std::min(ranks[part].second, ranks[input].second - 1);
+    }
   }
-  return depth_first_order(blocks, shares);
+  ranks.back().first = 1;
+  for (std::size_t part = ranks.size(); part-- > count;) {
+    const auto& inputs = blocks.gates()[part - count].inputs;
+    const double share = ranks[part].first / static_cast<double>(inputs.size());
+    for (const std::size_t input : inputs) ranks[input].first += share;
+  }
+  return depth_first_order(blocks, ranks);
 }
 
 /// Takes next the part that does most to finish the gates that are begun, so that those with a
