@@ -7,10 +7,12 @@ import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 
 import grapopt
-from common import grid, report, timed
+from common import grid, grid_links, report, timed
 
 
 def start_up() -> None:
@@ -55,11 +57,35 @@ def loading(rows: int, folder: Path) -> Callable[[], object]:
     return lambda: grapopt.RedundancyProblem(system, catalogue, goal)
 
 
+def large_networks(folder: Path, side: int = 224) -> None:
+    """A grid of 100,000 links in each form of input. Each row has a reliability of its own."""
+    pairs, sink = grid_links(side), side * side - 1
+    chances = np.random.default_rng(1).uniform(0.9, 1, len(pairs)).tolist()
+    rows = [
+        {"from": f"n{tail}", "to": f"n{head}", "reliability": chance}
+        for (tail, head), chance in zip(pairs, chances, strict=True)
+    ]
+    frame, file = pd.DataFrame(rows), folder / "links.csv"
+    frame.to_csv(file, index=False)
+    graph = nx.from_pandas_edgelist(frame, "from", "to", "reliability")
+    forms = {"dict rows": rows, "a DataFrame": frame, "a CSV file": file, "a networkx graph": graph}
+    builders = {"pairs": lambda: grapopt.Network(pairs, 0, sink, reliability=0.9)} | {
+        form: lambda links=links: grapopt.Network(links, "n0", f"n{sink}")
+        for form, links in forms.items()
+    }
+    for form, build in builders.items():
+        seconds, network = timed(build)
+        report(f"building 100,000 links from {form}", f"{seconds:.2f} s", "1 s", seconds < 1)
+    seconds, _ = timed(lambda: grapopt.evaluate(network, "monte-carlo", samples=1), 1)
+    report("the first evaluate of it, with one sample", f"{seconds:.2f} s", "1 s", seconds < 1)
+
+
 def main() -> None:
     start_up()
     batches()
     growth("building and sampling 100,000 links, against 10,000", [sampling(71), sampling(224)])
     with tempfile.TemporaryDirectory() as folder:
+        large_networks(Path(folder))
         works = [loading(rows, Path(folder)) for rows in (10_000, 100_000)]
         growth("loading 100,000 options, against 10,000", works)
 

@@ -14,7 +14,8 @@ import typer
 import grapopt
 from grapopt._common.escape import printable
 from grapopt._common.names import suggestion
-from grapopt._read.formats import is_document_file, read_document
+from grapopt._model.problem_files import SYSTEM_TABLES
+from grapopt._read.formats import is_document_file, is_network_file, read_document
 from grapopt._run.assess import input_notes
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems._base import FAMILIES
@@ -84,7 +85,7 @@ def _top(
 
 def open_input(file: str) -> Any:
     """The problem or system in a file; failing that, the benchmark of that name."""
-    if Path(file).exists() or is_document_file(Path(file)):
+    if Path(file).exists() or is_document_file(Path(file)) or is_network_file(Path(file)):
         return grapopt.load(file)
     if file in grapopt.benchmarks.names():
         return grapopt.benchmarks.load(file)
@@ -106,10 +107,12 @@ def _files_of(file: Path) -> Iterator[Path]:
     if not file.is_file():
         return
     yield file
+    if is_network_file(file):
+        return
     document = read_document(file)
     family = FAMILIES.get(document.get("problem", ""))
     tables = [document.get(key) for key in (family._table_keys if family else ())]
-    for table in (*tables, document["system"].get("links")):
+    for table in (*tables, *map(document["system"].get, SYSTEM_TABLES)):
         if isinstance(table, str):
             yield file.parent / table
             yield file.parent / table.rpartition("#")[0]  # As in book.xlsx#Sheet.

@@ -20,7 +20,11 @@ def as_name(value: object, where: str) -> str:
 
     Any run of spaces, of whatever kind, is one ordinary space.
     """
+    if type(value) is int:
+        return str(value)
     if isinstance(value, str):
+        if value.isascii() and (name := " ".join(value.split())):
+            return name
         name = unicodedata.normalize("NFC", " ".join(_NO_WIDTH.sub("", value).split()))
         if name and not any("\ud800" <= letter <= "\udfff" for letter in name):
             return name

@@ -58,7 +58,9 @@ def located(message: str, file: Path, document: Mapping[str, Any], homes: Homes)
             lines.setdefault(path[:length], line)
     for path, line in lines.items():
         if places := _meant_for(path, lines, homes, message):
-            return f"{file}: line {line}: {_move(path, places, text.lstrip().startswith('{'))}"
+            written = text.split("\n")[line - 1]
+            mend = _rehead(path, places, written) or _move(path, places, text.lstrip()[:1] == "{")
+            return f"{file}: line {line}: {mend}"
     if not (path := _subject(message, document)) or path not in lines:
         return f"{file}: {message}"
     # A cell of a spreadsheet takes a bare percentage, and this file does not.
@@ -109,6 +111,17 @@ def _meant_for(path: KeyPath, given: Collection[KeyPath], homes: Homes, message:
     # [limits] takes any name, so there the error is about a resource or the table that lacks it.
     is_refused = f"unknown key {key!r}" in message or table == ["limits"]
     return places if is_missing or is_refused or message.endswith("got none") else []
+
+
+def _rehead(path: KeyPath, places: list[str], written: str) -> str | None:
+    """For a key that is written as the heading of a table, such as [[causes]]."""
+    heading = re.match(rf"\s*(\[\[?)\s*{path[0]}\s*(\]\]?)", written) if len(path) == 1 else None
+    if not heading:
+        return None
+    return (
+        f"{heading[0].strip()} is part of [{places[0]}]; head it "
+        f"{heading[1]}{places[0]}.{path[0]}{heading[2]}"
+    )
 
 
 def _move(path: KeyPath, places: list[str], is_json: bool) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
 from grapopt._model.file_mistakes import located, refuse_data_file, table_path
 from grapopt._read.documents import check_version
-from grapopt._read.formats import read_document
+from grapopt._read.formats import is_network_file, read_document
 from grapopt._read.text import read_noted_text
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import Bounds, Counts, Goal
@@ -18,6 +18,8 @@ from grapopt.systems import Blocks, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
 
 FORMAT_VERSION = 1
+SYSTEM_TABLES = ("links", "causes", "demand")
+"""The keys of `[system]` that may name a file."""
 _PLAIN_KEYS = ("system", "problem", "mission_time")
 
 _FORMS: dict[str, Callable[..., System]] = {
@@ -31,6 +33,10 @@ _FORMS: dict[str, Callable[..., System]] = {
 def load(path: PathLike) -> Any:
     """The problem in a TOML or JSON file, or its system if the file has no `problem` key."""
     file = as_path(path)
+    if is_network_file(file):
+        network = Network(file)
+        network._advice = f', in a TOML file that has `links = "{file.name}"` under [system]'
+        return network
     try:
         document = read_document(file)
     except InputError:
@@ -53,6 +59,7 @@ def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
     """The problem or system that a file's keys describe. Tables are looked up in `folder`."""
     keys = dict(mapping(document, "document"))
     check_version(keys, FORMAT_VERSION)
+    _refuse_system_tables(keys)
     if "problem" not in keys:
         if extra := sorted(keys.keys() & {"goal", "options", "limits", "subsystems", "types"}):
             check_keys(keys.keys() - {*extra, "counts", "bounds", "existing"}, "", _PLAIN_KEYS)
@@ -73,6 +80,16 @@ def from_dict(document: Mapping[str, Any], *, folder: PathLike = ".") -> Any:
     return family(**_locate_tables(keys, family._table_keys, Path(folder)))
 
 
+def _refuse_system_tables(keys: Mapping[str, Any]) -> None:
+    """Only a multistate problem has causes and a demand of its own."""
+    kind = keys.get("problem")
+    if "options" in keys and kind is None:
+        return  # The `problem` key is what is missing.
+    if kind is None or (kind in list(FAMILIES) and kind != "multistate"):
+        for key in (key for key in ("causes", "demand") if key in keys):
+            raise InputError(f"unknown key {key!r}; it is a key of the system, so move it there")
+
+
 def _system(value: object, folder: Path) -> System:
     keys = dict(mapping(value, "system"))
     forms = [form for form in _FORMS if form in keys]
@@ -82,9 +99,7 @@ def _system(value: object, folder: Path) -> System:
             f"system: give exactly one of {', '.join(_FORMS)}; got {' and '.join(forms) or 'none'}"
         )
     _check_call(_FORMS[forms[0]], keys, "system", ComponentData.__annotations__)
-    return _FORMS[forms[0]](
-        **_locate_tables(keys, ("links", "causes", "demand"), folder, "system.")
-    )
+    return _FORMS[forms[0]](**_locate_tables(keys, SYSTEM_TABLES, folder, "system."))
 
 
 def _check_call(

@@ -24,7 +24,10 @@ class CheckReport:
     """`reliability` or `availability`."""
     mission_time: float | None
     structure: dict[str, Any]
-    """Its `form` (network, series, paths or blocks), and the keys that a file has for that."""
+    """Its `form` (network, series, paths or blocks), and the keys that a file has for that.
+
+    A network has `labels` too, by node, if some terminals were given by their labels.
+    """
     goal: dict[str, Any] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """The fields of a `CheckReport` in plain words."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from grapopt._common.escape import printable
@@ -36,7 +36,7 @@ def as_text(facts: Facts, full: bool) -> str:
         "Structure": _structure(facts["structure"], full),
         "Goal": _goal(facts),
         "Working": [_working(facts)],
-        "Demand": _table(facts["demand"], full),
+        "Demand": _table(facts["demand"] or _sink_demands(facts["structure"]), full),
         "Subsystems": _subsystems(facts, full),
         "Types": _types(facts, full),
         "Options, for one part": _parts(facts, facts["options"], full),
@@ -132,8 +132,37 @@ def _network(network: Facts, full: bool) -> list[str]:
     return [
         f"A network of {_count(len(network['nodes']), 'node')} and {_count(len(links), 'link')} "
         f"({ways}). {fails[network['fails']]} can fail.",
-        f"The system needs a path from {network['source']!r} to {network['sink']!r}.",
+        f"The system needs {_connection(network, full)}.",
         *_table(rows, full),
+    ]
+
+
+def _connection(network: Facts, full: bool) -> str:
+    def named(key: str) -> str:
+        nodes = network[key] if key.endswith("s") else [network[key]]
+        return _names([_terminal(network, node, repr) for node in nodes], full)
+
+    if "terminals" in network:
+        peers = "all its nodes" if network["terminals"] == "all" else named("terminals")
+        return f"{peers} to stay joined"
+    start = named("source") if "source" in network else f"any one of {named('sources')}"
+    if "sink" in network:
+        return f"a path from {start} to {named('sink')}"
+    end = "every other node" if network["sinks"] == "all" else f"each of {named('sinks')}"
+    return f"a path from {start} to {end}"
+
+
+def _terminal(network: Facts, node: str, spelt: Callable[[str], str] = str) -> str:
+    label = network.get("labels", {}).get(node)
+    return spelt(node) if label is None else f"{spelt(label)} (node {spelt(node)})"
+
+
+def _sink_demands(network: Facts) -> list[Facts]:
+    demand = network.get("demand", {})
+    total = sum(demand.values())
+    return [
+        {"sink": _terminal(network, sink), "demand": amount, "share": amount / total}
+        for sink, amount in demand.items()
     ]
 
 
@@ -279,9 +308,18 @@ def _causes(facts: Facts, full: bool) -> list[str]:
             else:
                 yield f"{subsystem} {number(effect)}"
 
+    def outcome(affects: Facts) -> str:
+        if facts["problem"] == "multistate":
+            return f"hits a part with these: {_names([*hits(affects)], full) or 'none'}"
+        failed = [
+            name if hit == 1 else f"{name} (with chance {number(hit)})"
+            for name, hit in affects.items()
+        ]
+        return f"fails {_names(failed, full)}"
+
     lines = [
-        f"{cause['name']}: occurs with chance {number(cause['probability'])}, and then hits a part "
-        f"with these: {_names([*hits(cause['affects'])], full) or 'none'}."
+        f"{cause['name']}: occurs with chance {number(cause['probability'])}, and then "
+        f"{outcome(cause['affects'])}."
         for cause in facts["causes"]
     ]
     is_apart = lines and facts["common_cause"] == "independent"

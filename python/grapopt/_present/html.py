@@ -58,6 +58,7 @@ def notebook(record: Result | Evaluation) -> str:
         paragraphs(rest),
         table(summary.headed(record.parts, record.units), _NOTEBOOK_ROWS),
         table(summary.totals(record), _NOTEBOOK_ROWS),
+        table(summary.cause_rows(record), _NOTEBOOK_ROWS),
         subsystems and f"<details><summary>Subsystems</summary>{subsystems}</details>",
         f"<p>{'<br>'.join(map(text, summary.closing(record)))}</p>",
     ]

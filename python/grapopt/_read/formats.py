@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from grapopt._common.values import shown
 from grapopt._read.documents import read_json, read_toml
+from grapopt._read.epanet import read_epanet
 from grapopt._read.gml import read_gml
 from grapopt._read.graphml import read_graphml
 from grapopt._read.graphs import LINKS, link_table
@@ -42,8 +43,12 @@ EDGE_LISTS: dict[str, Callable[[Path, Schema], Table]] = {
 GRAPHS: dict[str, tuple[str, Callable[[Path], "nx.Graph[Any]"]]] = {
     ".graphml": ("GraphML", read_graphml),
     ".gml": ("GML", read_gml),
+    ".inp": ("EPANET input", read_epanet),
 }
 """Links and nodes, with the format's name for messages."""
+
+NETWORKS = (".inp",)
+"""Those of `GRAPHS` that name their terminals too, and so are systems by themselves."""
 
 
 def is_document_file(path: Path) -> bool:
@@ -56,6 +61,10 @@ def is_table_file(path: Path) -> bool:
 
 def is_graph_file(path: Path) -> bool:
     return path.suffix.lower() in GRAPHS
+
+
+def is_network_file(path: Path) -> bool:
+    return path.suffix.lower() in NETWORKS
 
 
 def is_links_file(path: Path) -> bool:

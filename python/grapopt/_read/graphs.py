@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grapopt._common.names import as_name, some
@@ -42,6 +42,21 @@ FILE_ID = "grapopt_id"
 """The attribute of a node from a file that holds its id there."""
 NOTES = "grapopt_notes"
 """The attribute of a graph from a file that holds what its reader has to say."""
+PRESETS = "grapopt_presets"
+"""The attribute of a graph from a file that holds its `Presets`, if it has any."""
+
+
+class Presets(NamedTuple):
+    """What a file says besides its links. The keys of a system come before it."""
+
+    sources: Sequence[str]
+    source_notes: Sequence[str]
+    demand: Mapping[str, float]
+    """Of each sink."""
+    coordinates: Mapping[str, tuple[float, float]]
+    link_kinds: Mapping[str, str]
+    """Such as "pipe", by name."""
+    node_kinds: Mapping[str, str]
 
 
 class Place(NamedTuple):
@@ -53,13 +68,18 @@ class Place(NamedTuple):
 
 def links_of_graph(graph: "nx.Graph[Any]", where: str = "graph") -> list[dict[str, object]]:
     """One inline row for each edge of any networkx graph."""
-    nodes = _node_names(graph, where)
+    nodes = node_names(graph, where)
     edges = _edges(graph)
+    is_directed = graph.is_directed()
     rows: list[dict[str, object]] = []
     for tail, head, _, data in edges:
-        place = f"{where}, link from {nodes[tail]!r} to {nodes[head]!r}"
-        row = {"from": nodes[tail], "to": nodes[head], **_pick(data, LINK_ATTRIBUTES, place)}
-        row["directed"] = _direction(row.get("directed"), graph.is_directed(), place)
+        row: dict[str, object] = {"from": nodes[tail], "to": nodes[head]}
+        try:
+            _pick(data, LINK_ATTRIBUTES, row)
+            row["directed"] = _direction(row.get("directed"), is_directed)
+        except _Fault as fault:
+            place = f"{where}, link from {nodes[tail]!r} to {nodes[head]!r}"
+            raise InputError(f"{place}{fault}") from None
         rows.append(row)
     if not any("name" in row for row in rows):
         for row, name in zip(rows, _implied_names(edges), strict=False):
@@ -83,33 +103,42 @@ def _without_twins(rows: list[dict[str, object]]) -> list[dict[str, object]]:
 def link_table(graph: "nx.Graph[Any]", where: str) -> Table:
     """The links of a graph. Messages name a link by its ends, as it has no row."""
     rows = links_of_graph(graph, where)
-    header = [column for column in LINKS.known.values() if any(column in row for row in rows)]
-    records: list[Record] = [
-        (number, [row.get(column) for column in header]) for number, row in enumerate(rows, start=1)
-    ]
-    labels = [f"link from {row['from']!r} to {row['to']!r}" for row in rows]
-    style = Style(row_label=lambda number: labels[number - 1])
+    present = set().union(*rows)
+    header = [column for column in LINKS.known.values() if column in present]
+    records: list[Record] = list(enumerate((list(map(row.get, header)) for row in rows), start=1))
+    tails, heads = ([row[end] for row in rows] for end in ("from", "to"))
+    style = Style(row_label=functools.partial(_link_label, tails, heads))
     return Table(where, LINKS, header or LINKS.required, records, style)
+
+
+def _link_label(tails: Sequence[object], heads: Sequence[object], number: int) -> str:
+    return f"link from {tails[number - 1]!r} to {heads[number - 1]!r}"
 
 
 def node_attributes(graph: "nx.Graph[Any]", where: str = "graph") -> dict[str, dict[str, object]]:
     """What each node says of its own failing, not yet checked."""
-    names = _node_names(graph, where)
-    picked = {
-        names[node]: _pick(data, _NODE_ATTRIBUTES, f"{where}, node {names[node]!r}")
-        for node, data in graph.nodes(data=True)
-    }
-    return {name: values for name, values in picked.items() if values}
+    picked: dict[str, dict[str, object]] = {}
+    for node, data in graph.nodes(data=True):
+        if not data:
+            continue
+        row: dict[str, object] = {}
+        try:
+            _pick(data, _NODE_ATTRIBUTES, row)
+        except _Fault as fault:
+            raise InputError(f"{where}, node {node_name(node, where)!r}{fault}") from None
+        if row:
+            picked[node_name(node, where)] = row
+    return picked
 
 
 def node_aliases(graph: "nx.Graph[Any]", *attributes: str) -> dict[str, list[str]]:
     """The names of the nodes that have each value of these attributes, such as "label"."""
     aliases: dict[str, dict[str, None]] = {}
-    for node, name in _node_names(graph, "graph").items():
-        for key, value in graph.nodes[node].items():
+    for node, data in graph.nodes(data=True):
+        for key, value in data.items():
             if isinstance(key, str) and key.lower() in attributes:
                 with contextlib.suppress(InputError):
-                    aliases.setdefault(as_name(value, key), {})[name] = None
+                    aliases.setdefault(as_name(value, key), {})[node_name(node)] = None
     return {alias: list(names) for alias, names in aliases.items()}
 
 
@@ -130,12 +159,18 @@ def _edges(graph: Any) -> list[_Edge]:
     ]
 
 
-def _node_names(graph: "nx.Graph[Any]", where: str) -> dict[object, str]:
+def node_name(node: object, where: str = "graph") -> str:
+    if type(node) is int or (type(node) is str and node.isascii() and node.isalnum()):
+        return str(node)
+    is_plain = isinstance(node, str | numbers.Integral | float) and not isinstance(node, bool)
+    is_fraction = isinstance(node, float) and not node.is_integer()
+    return as_name(node if is_plain and not is_fraction else str(node), f"{where}, node")
+
+
+def node_names(graph: "nx.Graph[Any]", where: str) -> dict[object, str]:
     nodes: dict[str, object] = {}
     for node in graph:
-        is_plain = isinstance(node, str | numbers.Integral | float) and not isinstance(node, bool)
-        is_fraction = isinstance(node, float) and not node.is_integer()
-        name = as_name(node if is_plain and not is_fraction else str(node), f"{where}, node")
+        name = node_name(node, where)
         if name in nodes:
             raise InputError(
                 f"{where}: the nodes {shown(nodes[name])} and {shown(node)} would both be named "
@@ -145,30 +180,28 @@ def _node_names(graph: "nx.Graph[Any]", where: str) -> dict[object, str]:
     return {node: name for name, node in nodes.items()}
 
 
-def _pick(data: Mapping[Any, object], schema: Schema, where: str) -> dict[str, object]:
-    """The attributes that `schema` knows, in its spelling. The others are somebody else's."""
-    names = tuple(name for name in data if isinstance(name, str))
-    columns, is_weibull = _columns(names, schema)
-    picked: dict[str, object] = {}
-    for name, (key, unit) in zip(names, columns, strict=True):
+class _Fault(Exception):
+    """The end of a message. Its start, the link or node, is put into words only when needed."""
+
+
+def _pick(data: Mapping[Any, object], schema: Schema, row: dict[str, object]) -> None:
+    """Adds the attributes that `schema` knows, in its spelling. The others are somebody else's."""
+    if not data:
+        return
+    plan, is_weibull = _plan(tuple(data), schema)
+    for name, column, unit in plan:
         value = data[name]
-        # Drawing programs give every node a shape.
-        if key in ("shape", "scale") and not is_weibull and ("distribution", "") not in columns:
-            continue
-        if key not in schema.known:
-            if meant := schema.misspelt(name, [each for each, _ in columns]):
-                raise InputError(
-                    f"{where}: unknown attribute {shown(name)}; did you mean {meant!r}?"
-                )
-        elif schema.known[key] in picked:
-            raise InputError(f"{where}: the attribute {schema.known[key]!r} appears twice")
-        elif value is not None and not (isinstance(value, str) and not value.strip()):
-            column = schema.known[key]
-            place = f"{where}, attribute {shown(name)}"
-            picked[column] = _in_unit(value, column, unit, place) if unit else value
-    if is_weibull and "scale" in picked:
-        picked["distribution"] = "weibull"
-    return picked
+        if unit is None:
+            raise _Fault(f": unknown attribute {shown(name)}; did you mean {column!r}?")
+        if column in row:
+            raise _Fault(f": the attribute {column!r} appears twice")
+        if value is not None and not (isinstance(value, str) and not value.strip()):
+            try:
+                row[column] = _in_unit(value, column, unit, shown(name)) if unit else value
+            except InputError as error:
+                raise _Fault(f", attribute {error}") from None
+    if is_weibull and "scale" in row:
+        row["distribution"] = "weibull"
 
 
 def _in_unit(value: object, column: str, unit: str, where: str) -> object:
@@ -185,16 +218,35 @@ def _in_unit(value: object, column: str, unit: str, where: str) -> object:
 
 
 @functools.lru_cache(maxsize=256)
-def _columns(names: tuple[str, ...], schema: Schema) -> tuple[Sequence[tuple[str, str]], bool]:
-    return schema.columns(names), schema.weibull(names) == "implied"
+def _plan(
+    attributes: tuple[object, ...], schema: Schema
+) -> tuple[Sequence[tuple[str, str, str | None]], bool]:
+    """Each attribute to read, its column and its unit, which is None for a misspelling."""
+    names = [name for name in attributes if isinstance(name, str)]
+    columns, is_weibull = schema.columns(names), schema.weibull(names) == "implied"
+    plan: list[tuple[str, str, str | None]] = []
+    for name, (key, unit) in zip(names, columns, strict=True):
+        # Drawing programs give every node a shape.
+        if key in ("shape", "scale") and not is_weibull and ("distribution", "") not in columns:
+            continue
+        if key in schema.known:
+            plan.append((name, schema.known[key], unit))
+        elif meant := schema.misspelt(name, [each for each, _ in columns]):
+            plan.append((name, meant, None))
+    return plan, is_weibull
 
 
 def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
     """On attributes that sound as if they change the model. Graph files hold many others."""
     notes = []
-    for noun, entries in (("link", graph.edges(data=True)), ("node", graph.nodes(data=True))):
+    # Through the adjacency a two-way link is met twice, which is still the quicker way.
+    links: Iterable[Any] = (data for _, near in graph.adjacency() for data in near.values())
+    if graph.is_multigraph():
+        links = (data for bundle in links for data in bundle.values())
+    for noun, entries in (("link", links), ("node", graph.nodes.values())):
         schema = LINK_ATTRIBUTES if noun == "link" else _NODE_ATTRIBUTES
-        layouts = {tuple(name for name in data if isinstance(name, str)) for *_, data in entries}
+        found = set(map(tuple, entries))
+        layouts = {tuple(name for name in each if isinstance(name, str)) for each in found}
         names = {
             name
             for names in layouts
@@ -210,14 +262,14 @@ def unused_attribute_notes(graph: "nx.Graph[Any]", where: str) -> list[str]:
     return notes
 
 
-def _direction(attribute: object, graph_is_directed: bool, where: str) -> bool:
+def _direction(attribute: object, graph_is_directed: bool) -> bool:
     try:
         directed = graph_is_directed if attribute is None else to_flag(attribute)
     except CellError as cause:
-        raise InputError(f"{where}, attribute 'directed': {cause}") from None
+        raise _Fault(f", attribute 'directed': {cause}") from None
     if directed and not graph_is_directed:
-        raise InputError(
-            f"{where}: the link is marked as directed, but an undirected graph does not keep "
+        raise _Fault(
+            ": the link is marked as directed, but an undirected graph does not keep "
             "which end is which; use a directed graph and mark the two-way links directed=False"
         )
     return directed
@@ -225,13 +277,14 @@ def _direction(attribute: object, graph_is_directed: bool, where: str) -> bool:
 
 def _implied_names(edges: Sequence[_Edge]) -> list[Any]:
     """Labels, ids or multigraph keys, where they tell all the links apart."""
-    choices = (
-        ([data.get("label") for *_, data in edges], (str,)),
-        ([data.get("id") for *_, data in edges], (str, int)),
-        ([key for _, _, key, _ in edges], (str,)),
-    )
-    for names, types in choices:
-        usable = {str(name).strip() for name in names if type(name) in types} - {""}
-        if len(usable) == len(edges):
-            return names
+    choices: list[tuple[Callable[[_Edge], object], tuple[type, ...]]] = [
+        (lambda edge: edge[3].get("label"), (str,)),
+        (lambda edge: edge[3].get("id"), (str, int)),
+        (lambda edge: edge[2], (str,)),
+    ]
+    for name_of, types in choices:
+        if all(type(name_of(edge)) in types for edge in edges):
+            names = list(map(name_of, edges))
+            if len({str(name).strip() for name in names} - {""}) == len(edges):
+                return names
     return []

@@ -69,7 +69,10 @@ def read_links(source: TableSource) -> Table:
     if isinstance(source, str | os.PathLike):
         return read_links_file(os.fsdecode(source))
     if isinstance(source, Sequence) and not isinstance(source, bytes | bytearray):
-        source = [_as_row(link, number) for number, link in enumerate(source, start=1)]
+        source = [
+            link if type(link) is dict else _as_row(link, number)
+            for number, link in enumerate(source, start=1)
+        ]
     return _read_source(source, "links", LINKS)
 
 
@@ -87,4 +90,5 @@ def _as_row(link: object, number: int) -> object:
             f"links, row {number}: the third item is the link's name, got {link[2]}; for a "
             'reliability write {"from": ..., "to": ..., "reliability": ...}'
         )
-    return dict(zip(("from", "to", "name"), link, strict=False))
+    ends = {"from": link[0], "to": link[1]}
+    return ends if len(link) == 2 else ends | {"name": link[2]}

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import re
 import stat
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 from xml.parsers import expat
@@ -64,14 +65,21 @@ def read_text(path: Path) -> str:
     return read_noted_text(path)[0]
 
 
-def read_noted_text(path: Path) -> tuple[str, list[str]]:
-    """The text, and a note if its code page had to be guessed."""
+def read_noted_text(
+    path: Path, without: Callable[[bytes], bytes] | None = None
+) -> tuple[str, list[str]]:
+    """The text, and a note if its code page had to be guessed.
+
+    `without` drops what nobody reads, so that the code page of a comment does not matter.
+    """
     data = read_bytes(path)
     notes = []
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: this is not a text file; it looks like {kind}")
     encoding = _unicode_encoding(data)
+    if without and not encoding:
+        data = without(data)
     try:
         text = data.decode(encoding or "UTF-8")
     except UnicodeDecodeError as error:

@@ -42,7 +42,7 @@ def with_blame(
         probes = Probes(problem, evaluator, options, min(seconds, _MAX_SECONDS), should_stop)
         try:
             cut_off = problem.system._why_never_up() if problem.goal.max_unreliability < 1 else []
-            note = cut_off[0] if cut_off else _blame_catalogue(probes)
+            note = cut_off[0] if cut_off else _blame_causes(probes) or _blame_catalogue(probes)
         except KeyboardInterrupt:
             probes.was_stopped = probes.was_interrupted = True
         if probes.was_interrupted:
@@ -77,6 +77,28 @@ def _blame_bounds(problem: ReliabilityRedundancyProblem | SwappingProblem) -> st
                 "and must rise to that."
             )
     return " ".join(sentences) or None
+
+
+def _blame_causes(probes: Probes) -> str | None:
+    """If the target is out of reach even for components that never fail by themselves."""
+    problem, system = probes.problem, probes.problem.system
+    if not system.causes or (found := probes.with_perfect_parts()) is None:
+        return None
+    least = found.chance.fails if found.method == "bdd" else found.interval.lower
+    if found.samples or least <= problem.goal.max_unreliability:
+        return None
+    slopes = zip(system.causes, found.birnbaum[len(system.components) :], strict=False)
+    gains = {cause.name: cause.probability * slope for cause, slope in slopes}
+    names = [repr(name) for name in sorted(gains, key=lambda name: -gains[name]) if gains[name] > 0]
+    best = 1 - least
+    cap = f"un{problem.measure} is at least {least:.3g}"
+    if least > 1e-12:
+        cap = f"{problem.measure} is at most {_rounded_up(best - 1e-15, 6 + _nines(best))}"
+    return (
+        "No limit is to blame: the common causes alone put the target out of reach. Even with "
+        f"parts that never fail, the {cap if best > 1e-15 else f'{problem.measure} is 0'}."
+        + (f" The most is lost to {some(names)}." if names else "")
+    )
 
 
 def _blame_catalogue(probes: Probes) -> str | None:
@@ -213,6 +235,7 @@ def _blame_floors(probes: Probes, limits: Sequence[Restraint], best: float | Non
 def _floors(problem: AllocationProblem) -> list[Restraint]:
     """What more parts cannot make up for."""
     floors = [Restraint("fixed")] if _fallible(problem) else []
+    floors += [Restraint("cause", each.name, each.probability) for each in problem.system.causes]
     for name, rules in problem._rules.items() if isinstance(problem, RedundancyProblem) else ():
         if rules.beta:
             floors.append(Restraint("beta", name, rules.beta))
@@ -231,6 +254,8 @@ def _fallible(problem: AllocationProblem) -> list[str]:
 
 
 def _floor_name(problem: AllocationProblem, floor: Restraint) -> str:
+    if floor.kind == "cause":
+        return f"the common cause {floor.name!r} ({floor.value:g})"
     if floor.kind != "fixed":
         noun = "repair crews" if floor.kind == "crews" else floor.kind
         return f"the {noun} of {floor.name!r} ({floor.value:g})"

@@ -37,6 +37,7 @@ def facts_of(subject: Problem | System) -> Facts:
             for name in system.components
             if name not in replaced
         ],
+        "causes": [asdict(cause) for cause in system.causes],
         "tables": [
             {"name": where, "rows": rows, "columns": [column._asdict() for column in columns]}
             for where, rows, columns in tables
@@ -53,6 +54,7 @@ def _structure(system: System) -> Facts:
     structure = system._structure()
     if isinstance(system, Network):
         links = [link | {"directed": "directed" in link} for link in structure["links"]]
+        structure |= {"labels": dict(system._labels)} if system._labels else {}
         return {"form": "network", **structure, "nodes": list(system.nodes), "links": links}
     return {"form": next(iter(structure)), **structure}
 

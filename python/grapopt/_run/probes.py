@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from grapopt import _core
+from grapopt._common.run_options import evaluation_options
 from grapopt.errors import InputError, LimitError
 from grapopt.problems import RedundancyProblem
 from grapopt.problems._allocation import AllocationProblem
@@ -27,9 +28,9 @@ _SHARE = 0.4
 class Restraint:
     """Something that may keep a problem from its goal, and that a probe can loosen."""
 
-    kind: Literal["resource", "counts", "max", "beta", "switch", "crews", "fixed"]
+    kind: Literal["resource", "counts", "max", "beta", "switch", "crews", "fixed", "cause"]
     name: str = ""
-    """The resource, the key of `[counts]`, or the subsystem."""
+    """The resource, the key of `[counts]`, the subsystem or the cause."""
     value: float = 0
 
 
@@ -79,6 +80,20 @@ class Probes:
 
     def find_any(self, loosened: Loosened) -> Finding:
         return self._run(loosened, _PARTS, any_will_do=True)
+
+    def with_perfect_parts(self) -> _core.Evaluation | None:
+        """The system when only its causes can fail it, with their importances."""
+        if self.is_over:
+            return None
+        system, run = self.problem.system, self._options()
+        options = evaluation_options(threads=run.threads or None, memory_limit=run.memory_limit)
+        options.importance = True
+        perfect = [_core.Probability(1, 0)] * len(system.components)
+        stop = _core.Stop(_SHARE * max(self._deadline - time.perf_counter(), 0), lambda: None)
+        try:
+            return _core.evaluate(system._native, perfect, options, stop)
+        except (LimitError, TimeoutError):
+            return None
 
     def _run(self, loosened: Loosened, minimize: str, *, any_will_do: bool) -> Finding:
         if self.is_over or self._tick():
@@ -143,6 +158,9 @@ def _loosen(variant: AllocationProblem, restraint: Restraint, value: int | None)
         system = variant.system = copy.copy(variant.system)
         fixed = (each for each in system.components if each not in variant._designed)
         system._chances = system._chances | dict.fromkeys(fixed, Chance("reliability", 1.0))
+    elif kind == "cause":
+        system = variant.system = copy.copy(variant.system)
+        system.causes = tuple(cause for cause in system.causes if cause.name != name)
     elif isinstance(variant, RedundancyProblem):
         changes: dict[str, dict[str, Any]] = {
             "max": {"max": _UNLIMITED if value is None else value},

@@ -2,18 +2,17 @@
 
 import copy
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from grapopt import _core
 from grapopt._common.run_options import evaluation_options
-from grapopt._read import TableSource
 from grapopt._run.evaluate import fields_of
 from grapopt._run.progress import Clock, logger
 from grapopt.analysis._subject import DesignLike, Subject, as_probabilities
 from grapopt.errors import InputError
 from grapopt.problems import Problem
 from grapopt.systems import Network, System
+from grapopt.systems._demand import DemandSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +22,7 @@ def supply(
     system: System | Problem,
     *,
     design: DesignLike = None,
-    demand: "Mapping[Any, object] | TableSource | None" = None,
+    demand: "DemandSource | None" = None,
     time_limit: float | None = None,
     tolerance: float | None = None,
     seed: int = 0,

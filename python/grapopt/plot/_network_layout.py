@@ -1,4 +1,4 @@
-"""A network in columns, from its source on the left to its sink on the right."""
+"""A network in columns, from its sources on the left to its sinks on the right."""
 
 import copy
 from collections import Counter
@@ -12,6 +12,7 @@ from grapopt.plot._drawing import Box, Drawing, arc, distance, inside
 from grapopt.systems import Network
 
 _SWEEPS = 4
+_SINKS_IN_A_COLUMN = 5
 _BENDS = (0.7, 1.2, 1.8, 2.4, 3.2)
 """How far the middle of a link may leave the straight line, in box heights."""
 _SPACINGS = (1, 1.4)
@@ -21,18 +22,22 @@ _SEATS = np.array([0.5, 0.43, 0.57, 0.35, 0.65, 0.27, 0.73])
 
 def columns_of(network: Network, *, from_sink: bool = False) -> list[list[str]]:
     """The nodes by their distance from a terminal, each column ordered for few crossings."""
-    first, last = (network.sink, network.source) if from_sink else (network.source, network.sink)
+    first, last = list(network.sources), list(network.sinks)
+    if from_sink and len(last) <= _SINKS_IN_A_COLUMN and not network.terminals:
+        first, last = last, first
+    elif len(last) > 1:
+        last, from_sink = [], False  # They stand wherever their distance puts them.
     near: dict[str, list[str]] = {node: [] for node in network.nodes}
     for link in network.links:
         near[link.tail].append(link.head)
         near[link.head].append(link.tail)
-    seen = {first, last}
-    columns = _spread([first], near, seen)
+    seen = {*first, *last}
+    columns = _spread(first, near, seen)
     # Nodes that it reaches only through the other terminal, or not at all.
-    columns += reversed(_spread([last], near, seen)[1:])
+    columns += reversed(_spread(last, near, seen)[1:])
     if apart := [node for node in network.nodes if node not in seen]:
         columns.append(apart)
-    columns.append([last])
+    columns += [last] if last else []
     level = {node: i - (len(nodes) - 1) / 2 for nodes in columns for i, node in enumerate(nodes)}
     for sweep in range(_SWEEPS):
         for nodes in columns if sweep % 2 == 0 else reversed(columns):
@@ -69,7 +74,7 @@ def network_diagram(network: Network, box_of: Callable[[str], Box]) -> Drawing:
 
 
 def _node_box(network: Network, name: str, box_of: Callable[[str], Box]) -> Box:
-    role = {network.source: ["source"], network.sink: ["sink"]}.get(name, [])
+    role = [role for role, nodes in network._ends.roles().items() if name in nodes]
     if network.fails == "links":
         return Box(name, role, "terminal" if role else "node", rounded=True)
     box = box_of(name)

@@ -27,6 +27,8 @@ _MAX_LABELLED_NODES = 40
 _MAX_LABELLED_COLUMNS = 9
 _MAX_VECTOR_LINKS = 2000
 _MAX_OPTIONS = 5
+_MAX_NAMED_TERMINALS = 8
+_MARKERS = {"source": "s", "sink": "o", "terminal": "o"}
 _SKETCH_INCHES = (9.0, 5.0)
 _TIMES = "\N{MULTIPLICATION SIGN}"
 
@@ -37,9 +39,10 @@ def system(
     *,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """A network from source to sink, or a block diagram, with the parts and swaps of `design`.
+    """A network and its terminals, or a block diagram, with the parts and swaps of `design`.
 
-    A network too large for names is sketched, and a line's width shows its number of parts.
+    A network too large for names is sketched, and a line's width shows its number of parts. Its
+    nodes stand at their `coordinates`, if all have them.
     """
     return Schematic(system, design).draw(ax)
 
@@ -129,11 +132,14 @@ class Schematic:
     def _sketch(self, network: Network, ax: "Axes") -> "Axes":
         from matplotlib.collections import LineCollection
 
-        place = {
+        place: dict[str, tuple[float, float]] = {
             name: (x, (len(names) - 1) / 2 - i)
             for x, names in enumerate(self._columns)
             for i, name in enumerate(names)
         }
+        if network.coordinates.keys() >= place.keys():
+            place = network.coordinates
+            ax.set_aspect("equal")
         fine = min(1.0, 12 / len(network.links) ** 0.5) if network.links else 1.0
         shared: dict[str, Any] = {"rasterized": len(place) + len(network.links) > _MAX_VECTOR_LINKS}
         ends = np.array([(place[k.tail], place[k.head]) for k in network.links]).reshape(-1, 2, 2)
@@ -155,17 +161,10 @@ class Schematic:
         colours, weights = self._looks(["" if network.fails == "links" else n for n in place])
         xs, ys = np.array(list(place.values())).T
         ax.scatter(xs, ys, 14 * fine**2 * weights, colours, zorder=3, lw=0, **shared)
-        for role, name, side in (("source", network.source, -1), ("sink", network.sink, 1)):
-            ax.plot(*place[name], "o", color=INK, zorder=4)
-            ax.annotate(
-                f"{plot_text(name[:16])}\n{role}",
-                place[name],
-                xytext=(8 * side, 0),
-                textcoords="offset points",
-                ha="left" if side > 0 else "right",
-                va="center",
-                fontsize=9,
-            )
+        for role, nodes in network._ends.roles().items():
+            _mark(ax, role, [(network._label(n), place[n]) for n in nodes], fine, shared)
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(loc="lower right", frameon=False, fontsize=9)
         ax.margins(0.16, 0.05)
         ax.set_axis_off()
         return ax
@@ -175,6 +174,33 @@ class Schematic:
         colours = [GREY if n is None else BLUE if n else "#d9dee3" for n in counts]
         most = max([4, *filter(None, counts)])
         return colours, np.array([4 * n / most if n else 0.8 for n in counts])
+
+
+def _mark(
+    ax: "Axes",
+    role: str,
+    places: list[tuple[str, tuple[float, float]]],
+    fine: float,
+    shared: Mapping[str, Any],
+) -> None:
+    """A few terminals are named, and many get an entry in the legend."""
+    xs, ys = np.array([place for _, place in places]).T
+    if len(places) > _MAX_NAMED_TERMINALS:
+        size, label = (5 if role == "source" else 2) + 3 * fine, f"{len(places):,} {role}s"
+        ax.plot(xs, ys, _MARKERS[role], color=INK, mfc="none", ms=size, label=label, **shared)
+        return
+    ax.plot(xs, ys, _MARKERS[role], color=INK, zorder=4)
+    side = -1 if role == "source" else 1
+    for name, place in places:
+        ax.annotate(
+            f"{plot_text(name[:16])}\n{role}",
+            place,
+            xytext=(8 * side, 0),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="center",
+            fontsize=9,
+        )
 
 
 def _part_text(part: Mapping[str, Any], kind: str) -> str:

@@ -121,16 +121,18 @@ class RedundancyProblem(AllocationProblem):
             columns = [*dict.fromkeys([*columns, "capacity"])]
         elif "capacity" in columns:
             table.set_aside("capacity")
-        return super()._own_columns(table, columns)
+        own = super()._own_columns(table, columns)
+        self._figure_columns = [key for key in own if key in FIGURES]
+        return own
 
     def _properties(self, row: Row) -> tuple[Figures, list[tuple[str, str]]]:
-        columns = self._columns
-        keys = [key for key in columns if key in FIGURES]
-        beside = next((key for key in PLAIN_FIGURES if key in keys and row.has(key)), None)
+        columns, keys = self._columns, self._figure_columns
+        beside = None
+        if "availability" in keys and row.has("availability"):
+            beside = next((key for key in PLAIN_FIGURES if key in keys and row.has(key)), None)
         # Of a reliability and an availability, the goal decides which counts.
         loser = "availability" if self.measure == "reliability" else beside
-        is_contested = beside and "availability" in keys and row.has("availability")
-        if is_contested and loser != "failure_rate":
+        if beside and loser != "failure_rate":
             figures, overruled = read_figures(row, [key for key in keys if key != loser])
             overruled.append((next(iter(figures), ""), loser or ""))
             row.overrule([loser or ""])

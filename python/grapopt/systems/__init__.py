@@ -4,7 +4,8 @@ from grapopt.systems._base import System
 from grapopt.systems._block_syntax import Block, k_out_of_n, parallel, series
 from grapopt.systems._blocks import Blocks, Paths, Series
 from grapopt.systems._causes import Cause
-from grapopt.systems._network import Link, Network
+from grapopt.systems._links import Link
+from grapopt.systems._network import Network
 
 __all__ = [
     "Block",

@@ -14,9 +14,10 @@ from grapopt._common.values import has_unit, has_years, parse_hours
 from grapopt._read import Table, TableSource, TableUse, account_for, table_use
 from grapopt._read.figures import AGEING, CHANCES, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
-from grapopt.systems._causes import Cause, read_causes
+from grapopt.systems._causes import Cause
 from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes, tallied
 from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
+from grapopt.systems._system_causes import read_system_causes
 
 PerComponent = float | str | Mapping[Any, float | str]
 
@@ -71,6 +72,8 @@ class System(ABC):
     """Whether some life was given in years, or some rate by the year."""
     _given_time: object = None
     """The `mission_time` as it was written."""
+    _advice = ""
+    """Where to write a reliability, if the file that it came from has no place for one."""
 
     def __init__(
         self,
@@ -228,22 +231,17 @@ class System(ABC):
 
     def _sheet_notes(self, mission: Mission, designed: Collection[str] = ()) -> list[str]:
         """On the data of the components that keep theirs."""
-        doubtful = (
-            name
-            for name in self.components
-            if name in self._lifetimes
-            or name in self._repair_times
-            or (name in self._chances and not 0.01 <= self._chances[name].value <= 0.99)
-        )
-        sheets = (
-            (self._place(name), self._sheet(name)) for name in doubtful if name not in designed
-        )
+        odd = {name for name, chance in self._chances.items() if chance.is_all_but_failed()}
+        doubtful = odd.union(self._lifetimes, self._repair_times).difference(designed)
+        sheets = ((name, self._sheet(name)) for name in self.components if name in doubtful)
         idle = (
             "without a mission_time or an mttr, the reliability for all is used, and the failure "
             "rate counts only in curves over time"
         )
         waiting = (n for n in self.components if n in self._defaulted and n not in designed)
-        return sheet_notes(sheets, mission) + tallied((self._place(n), idle) for n in waiting)
+        return sheet_notes(sheets, mission, self._place) + tallied(
+            (self._place(n), idle) for n in waiting
+        )
 
     def _lasting(self, mission_time: float | None) -> Self:
         """The system, or a copy in which components' own rates win over the reliability for all."""
@@ -258,17 +256,22 @@ class System(ABC):
     def _probabilities(self, mission: Mission | None = None) -> list[_core.Probability]:
         """One for each component, or an error that names the first without."""
         mission = mission or self._mission
-        return [
-            chance.native() if (chance := self._chances.get(name)) else self._works(name, mission)
-            for name in self.components
-        ]
+        known: dict[object, _core.Probability] = {}
+        states = []
+        for name in self.components:
+            chance = self._chances.get(name)
+            key = chance or (self._lifetimes.get(name), self._repair_times.get(name))
+            if (state := known.get(key)) is None:
+                state = known[key] = chance.native() if chance else self._works(name, mission)
+            states.append(state)
+        return states
 
     def _works(self, name: str, mission: Mission) -> _core.Probability:
         sheet = self._sheet(name)
         if sheet.life is None:
             raise InputError(
                 f"system: component {name!r} has no reliability; give `reliability`, or a failure "
-                "rate such as `mtbf`, as one number or by name"
+                f"rate such as `mtbf`, as one number or by name{self._advice}"
             )
         if sheet.lack(mission):
             raise InputError(
@@ -300,13 +303,19 @@ class System(ABC):
                 held.setdefault(member, value)
 
     def _read_causes(self, given: TableSource) -> None:
-        offered: dict[str, Collection[str]] = dict.fromkeys(self.components, ())
-        self.causes = tuple(read_causes(given, offered, self._account, of_system=True))
+        offered = self._index
+        self.causes = tuple(
+            read_system_causes(given, offered, self._why_no_component, self._account)
+        )
         for cause in self.causes:
             if cause.name in offered:
                 raise InputError(
                     f"system.causes: {cause.name!r} names both a cause and a component; rename one"
                 )
+
+    def _why_no_component(self, name: str) -> str | None:
+        """If the name is that of a part which cannot fail."""
+        return None
 
     def _account(self, table: Table) -> None:
         """Records how a table was read, and what was left of it. Call it after reading the rows."""

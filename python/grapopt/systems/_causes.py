@@ -1,7 +1,6 @@
 """Common causes: events that fail several components, or hit several parts, at once."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,10 +12,11 @@ from grapopt._read.tables.headers import column_key
 from grapopt.errors import InputError
 
 Offered = Mapping[str, Collection[str]]
-"""What a cause may affect, each with its options."""
+"""The options of each subsystem that has some."""
 
 _LONG_FORM = ("subsystem", "option", "hit")
-_OF_SYSTEM = dict.fromkeys(("component", "link", "node"), "subsystem")
+_EITHER = "give either `affects`, or `subsystem` and `hit`"
+_SUBSYSTEM = "subsystem with options"
 
 
 @dataclass
@@ -33,57 +33,80 @@ class Cause:
 
 
 def read_causes(
-    causes: TableSource | None,
-    offered: Offered,
-    account: Callable[[Table], None],
-    *,
-    of_system: bool = False,
+    causes: TableSource | None, offered: Offered, account: Callable[[Table], None]
 ) -> list[Cause]:
-    """A cause is a row with `affects`, or rows with `subsystem`, `hit` and perhaps `option`.
+    """Those of a multistate problem.
 
-    A system's causes fail whole components, for certain unless a `hit` is given.
+    A cause is a row with `affects`, or rows with `subsystem`, `hit` and perhaps `option`.
     """
     if causes is None:
         return []
-    found: dict[str, Cause] = {}
-    long_form = [column for column in _LONG_FORM if column != "option" or not of_system]
-    table = read_table(
-        causes,
-        "system.causes" if of_system else "causes",
+
+    def add(cause: Cause, row: Row) -> None:
+        if not row.has("affects"):
+            _add_hit(cause, row, offered)
+        elif any(map(row.has, _LONG_FORM)):
+            raise InputError(f"{row.where}: {_EITHER}")
+        else:
+            cause.affects = _read_affects(row, offered)
+
+    table = cause_table(causes, "causes", _LONG_FORM, {})
+    return gather_causes(table, ["affects", *_LONG_FORM], add, _EITHER, account)
+
+
+def cause_table(
+    source: TableSource,
+    where: str,
+    columns: Sequence[str],
+    aliases: Mapping[str, str],
+    lenient: Sequence[str] = (),
+) -> Table:
+    """With `columns` besides name, probability and affects."""
+    return read_table(
+        source,
+        where,
         ["name"],
-        ["probability", "affects", *long_form],
-        aliases={"cause": "name"} | (_OF_SYSTEM if of_system else {}),
+        ["probability", "affects", *columns],
+        aliases={"cause": "name", **aliases},
+        lenient=lenient,
         group="name",
         figures=["affects", "hit"],
     )
-    noun = "component" if of_system else "subsystem with options"
-    either = f"give either `affects`, or `{noun.split()[0]}` and `hit`"
-    is_certain = of_system and not table.has("hit")
-    table.leave_out_totals(lambda row: row.has("affects") or row.has("subsystem"))
+
+
+def gather_causes(
+    table: Table,
+    effects: Sequence[str],
+    add: Callable[[Cause, Row], None],
+    lack: str,
+    account: Callable[[Table], None],
+    *,
+    may_repeat: bool = False,
+) -> list[Cause]:
+    """`add` reads a row that has some of `effects`, and `lack` is said of a cause without one.
+
+    `may_repeat`: several rows of one cause may have `affects`.
+    """
+    found: dict[str, Cause] = {}
+    targets = [column for column in effects if column not in ("option", "hit")]
+    table.leave_out_totals(lambda row: any(map(row.has, targets)))
     headings: dict[str, Row] = {}  # Rows with only a cause and its probability.
     for row in table:
         name = row.name("name")
         if name not in found:
             found[name] = Cause(name, row.probability("probability"))
-        elif row.has("affects"):
+        elif row.has("affects") and not may_repeat:
             raise row.error("name", f"there is already a cause {name!r}")
         elif row.has("probability") and row.probability("probability") != found[name].probability:
             earlier = found[name].probability
             raise row.error("probability", f"an earlier row gives {name!r} the value {earlier}")
-        is_long = any(row.has(column) for column in long_form)
-        if of_system and row.has("affects") and not row.has("subsystem"):
-            found[name].affects = _read_failed(row, offered)
-        elif row.has("affects") and is_long:
-            raise InputError(f"{row.where}: {either}")
-        elif row.has("affects"):
-            found[name].affects = _read_affects(row, offered, noun)
-        elif is_long:
-            _add_hit(found[name], row, offered, noun, 1 if is_certain else row.probability("hit"))
+        if any(map(row.has, effects)):
+            add(found[name], row)
         else:
             headings[name] = row
     for name, row in headings.items():
         if not found[name].affects:
-            raise InputError(f"{row.where}: {either}")
+            raise InputError(f"{row.where}: {lack}")
     table.notes += _lookalikes(found, table.where)
     account(table)
     return list(found.values())
@@ -100,23 +123,7 @@ def _lookalikes(names: Iterable[str], where: str) -> Iterator[str]:
             )
 
 
-def _read_failed(row: Row, offered: Offered) -> dict[str, float | dict[str, float]]:
-    """A list of components, which share the row's `hit`, or a table of each one's."""
-    where, given = f"{row.where}, affects", row.raw("affects")
-    if not isinstance(given, Mapping):
-        names = [given] if isinstance(given, str) and given in offered else row.names("affects")
-        if len(set(names)) < len(names):
-            raise InputError(f"{where}: {Counter(names).most_common(1)[0][0]!r} is listed twice")
-        given = dict.fromkeys(names, row.probability("hit") if row.has("hit") else 1.0)
-    elif row.has("hit"):
-        raise row.error("hit", "`affects` already gives each component's chance of a hit")
-    if not given:
-        raise InputError(f"{where}: the list is empty")
-    hits = by_name(given, where, offered, "component")
-    return {name: parse_probability(hit, f"{where}.{name}") for name, hit in hits.items()}
-
-
-def _read_affects(row: Row, offered: Offered, noun: str) -> dict[str, float | dict[str, float]]:
+def _read_affects(row: Row, offered: Offered) -> dict[str, float | dict[str, float]]:
     where = f"{row.where}, affects"
     if isinstance(row.raw("affects"), str):
         raise row.error(
@@ -132,17 +139,17 @@ def _read_affects(row: Row, offered: Offered, noun: str) -> dict[str, float | di
         hits = by_name(value, place, offered[subsystem], "option")
         return {option: parse_probability(q, f"{place}.{option}") for option, q in hits.items()}
 
-    named = by_name(row.raw("affects"), where, offered, noun)
+    named = by_name(row.raw("affects"), where, offered, _SUBSYSTEM)
     return {subsystem: effect(subsystem, value) for subsystem, value in named.items()}
 
 
-def _add_hit(cause: Cause, row: Row, offered: Offered, noun: str, hit: float) -> None:
-    subsystem = row.name("subsystem")
+def _add_hit(cause: Cause, row: Row, offered: Offered) -> None:
+    subsystem, hit = row.name("subsystem"), row.probability("hit")
     if subsystem not in offered:
         known = suggestion(subsystem, offered)
-        raise row.error("subsystem", f"there is no {noun} {subsystem!r}{known}")
+        raise row.error("subsystem", f"there is no {_SUBSYSTEM} {subsystem!r}{known}")
     repeated = row.error("subsystem", f"an earlier row says how {cause.name!r} hits these parts")
-    if not (offered[subsystem] and row.has("option")) or (
+    if not row.has("option") or (
         row.is_dash("option") and row.name("option") not in offered[subsystem]
     ):
         if subsystem in cause.affects:

@@ -1,6 +1,6 @@
 """A part or component as its datasheet describes it, and its chance of working in a mission."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from grapopt import _core
@@ -21,6 +21,11 @@ class Chance(NamedTuple):
         if self.key == "unreliability":
             return _core.Probability(1 - self.value, self.value)
         return _core.Probability(self.value, 1 - self.value)
+
+    def is_all_but_failed(self) -> bool:
+        return (
+            0 < (1 - self.value if self.key == "unreliability" else self.value) < _ALL_BUT_CERTAIN
+        )
 
 
 class Mission(NamedTuple):
@@ -97,9 +102,20 @@ class Datasheet(NamedTuple):
         )
 
 
-def sheet_notes(sheets: Iterable[tuple[str, Datasheet]], mission: Mission) -> list[str]:
-    """On data that go unused or look mistaken: one note of each kind, with its first place."""
-    return tallied((place, doubt) for place, sheet in sheets for doubt in _doubts(sheet, mission))
+def sheet_notes(
+    sheets: Iterable[tuple[str, Datasheet]], mission: Mission, place: Callable[[str], str] = str
+) -> list[str]:
+    """On data that go unused or look mistaken: one note of each kind, with its first place.
+
+    `place` turns what comes with a sheet into its place.
+    """
+    known: dict[Datasheet, list[str]] = {}
+    remarks = []
+    for key, sheet in sheets:
+        if (doubts := known.get(sheet)) is None:
+            doubts = known[sheet] = list(_doubts(sheet, mission))
+        remarks += [(place(key), doubt) for doubt in doubts]
+    return tallied(remarks)
 
 
 def overruling(used: str, unused: str) -> str:
@@ -132,12 +148,12 @@ def _doubts(sheet: Datasheet, mission: Mission) -> Iterator[str]:
     if sheet.lack(mission):
         return
     if sheet.chance is not None:
-        key, value = sheet.chance
+        key = sheet.chance.key
         if sheet.life_decides(mission):
             yield overruling(key, "failure rate or lifetime")
         elif sheet.repair_time is not None:
             yield overruling(key, "mttr")
-        if 0 < (1 - value if key == "unreliability" else value) < _ALL_BUT_CERTAIN:
+        if sheet.chance.is_all_but_failed():
             side = "working" if key == "unreliability" else "failing"
             yield f"the part is all but certain to fail; this may be its chance of {side}"
         return

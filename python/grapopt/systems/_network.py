@@ -2,57 +2,43 @@
 
 import itertools
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from grapopt import _core
-from grapopt._common.arguments import choice, listed
-from grapopt._common.names import Name, as_name, some, suggestion
-from grapopt._read import Row, Table, TableSource
-from grapopt._read.figures import (
-    AGEING,
-    FIGURES,
-    OTHER_FIGURES,
-    Cells,
-    Values,
-    read_figures,
-    stray_parameters,
-)
+from grapopt._common.arguments import choice, listed, mapping
+from grapopt._common.collector import collector_paused
+from grapopt._common.names import Name, as_name, some
+from grapopt._common.values import parse_number
+from grapopt._read import Table, TableSource
+from grapopt._read.figures import AGEING
 from grapopt._read.formats import is_graph_file, read_graph
 from grapopt._read.graphs import (
-    FILE_ID,
     NOTES,
+    PRESETS,
+    Presets,
     link_table,
-    node_aliases,
-    node_attributes,
+    node_name,
     unused_attribute_notes,
 )
 from grapopt._read.sources import read_links
-from grapopt._read.tables.table import are_remarks
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._checks import Arc, network_notes
-from grapopt.systems._datasheet import Datasheet, overruling, tallied
+from grapopt.systems._demand import DemandSource, read_demand
 from grapopt.systems._lifetime import Exponential, Gamma, Weibull
-from grapopt.systems._terminals import read_demand, read_terminals
+from grapopt.systems._links import Link, link_columns, reached_from
+from grapopt.systems._network_sheets import link_sheets, node_sheets
+from grapopt.systems._presets import names_apart, preset_demand, preset_terminals, preset_types
+from grapopt.systems._terminals import NodeFinder, read_terminals
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Fails = Literal["links", "nodes", "both"]
-
-
-@dataclass(frozen=True)
-class Link:
-    """One of `Network.links`. A directed link leads from `tail` to `head`."""
-
-    name: str
-    tail: str
-    head: str
-    directed: bool
 
 
 class Network(System):
@@ -62,9 +48,16 @@ class Network(System):
     "all". `terminals`, in place of both, must stay joined. `demand` weighs the sinks in `supply`.
 
     `links` is a list of rows or (from, to) pairs, a DataFrame, a networkx graph or a file.
-    `directed` applies to the links that do not say. `nodes` lists any that have no link.
+    `directed` applies to the links that do not say. `nodes` lists any that have no link, and
+    `coordinates` gives nodes an (x, y) for drawing. An EPANET file brings its own terminals,
+    demand, types and coordinates.
     """
 
+    demand: dict[str, float] | None
+    """By sink."""
+    coordinates: dict[str, tuple[float, float]]
+
+    @collector_paused()
     def __init__(
         self,
         links: "TableSource | Iterable[tuple[Name, ...]] | nx.Graph[Any]",
@@ -74,33 +67,25 @@ class Network(System):
         sources: Iterable[object] | None = None,
         sinks: Iterable[object] | Literal["all"] | None = None,
         terminals: Iterable[object] | Literal["all"] | None = None,
-        demand: "Mapping[Any, object] | TableSource | None" = None,
+        demand: "DemandSource | None" = None,
         fails: Fails = "links",
         directed: bool = False,
         nodes: Iterable[Name] = (),
+        coordinates: Mapping[Any, Sequence[float]] | None = None,
         **data: Unpack[ComponentData],
     ) -> None:
         self.fails = choice(fails, "system.fails", ("links", "nodes", "both"))
         if not isinstance(directed, bool):
             raise InputError(f"system.directed: expected true or false, got {directed!r:.60}")
         known = [as_name(node, "system.nodes") for node in listed(nodes, "system.nodes")]
-        graph, where = _graph_in(links)
-        if graph is None:
-            table = read_links(links)  # type: ignore[arg-type]
-        else:
-            if directed and not graph.is_directed():
-                raise InputError(
-                    f"system.directed: {where} is undirected, so its links have no way"
-                )
-            known += map(_node_name, graph)
-            table = link_table(graph, where)
-        rows = list(table)
-        self.links = _name_links(rows, directed)
-        self._places = [row.where for row in rows]
-        ends = (end for link in self.links for end in (link.tail, link.head))
-        self.nodes = tuple(dict.fromkeys([*ends, *known]))
+        table, graph = _read_links(links, directed)
+        where = table.where
+        self._links = link_columns(table, directed)
+        ends = itertools.chain.from_iterable(zip(self._links.tails, self._links.heads, strict=True))
+        self.nodes = tuple(dict.fromkeys([*ends, *known, *map(node_name, graph or ())]))
         remarks = [] if graph is None else list(graph.graph.get(NOTES, ()))
-        find = _NodeFinder(self.nodes, graph, remarks)
+        presets: Presets | None = None if graph is None else graph.graph.get(PRESETS)
+        find = NodeFinder(self.nodes, graph, remarks)
         given = {
             "source": source,
             "sink": sink,
@@ -108,20 +93,35 @@ class Network(System):
             "sinks": sinks,
             "terminals": terminals,
         }
-        self._ends = read_terminals(
-            {key: value for key, value in given.items() if value is not None}, self.nodes, find
-        )
+        given = {key: value for key, value in given.items() if value is not None}
+        if presets is not None:
+            given |= preset_terminals(given, presets, find, where, remarks)
+            data = self._adopt_kinds(presets, where, remarks) | data
+        self._ends = read_terminals(given, find)
         if self._ends.are_peers:
-            self._refuse_one_way(rows)
-        sheets = {} if graph is None else self._node_sheets(graph, where, remarks)
-        sheets |= self._link_sheets(table, rows, remarks)
+            self._refuse_one_way()
+        sheets = {}
+        if graph is not None:
+            sheets = node_sheets(graph, where, self.fails != "links", self._place, remarks)
+        sheets |= link_sheets(table, self._links.names, self.fails != "nodes", self._place, remarks)
         self._is_yearly = table.is_yearly(AGEING)
         super().__init__(self._components(), data, sheets)
+        self.demand = presets and preset_demand(presets, self._ends)
+        if demand is not None:
+            self.demand = self._read_demand(demand, "system.demand", find)
+        self._labels = dict(find.labels)
+        self.coordinates = dict(presets.coordinates if presets else {})
+        if coordinates is not None:
+            self.coordinates |= _read_coordinates(coordinates, find)
         self._remarks += remarks
         self._account(table)
         self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
-        self.demand = None if demand is None else self._read_demand(demand, "system.demand", find)
-        """By sink, if it was given."""
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """In the order that they were given in."""
+        names, tails, heads, directed, _ = self._links
+        return tuple(map(Link, names, tails, heads, directed))
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -162,6 +162,7 @@ class Network(System):
             "demand": self.demand,
             "causes": [*map(asdict, self.causes)] or None,
             "mission_time": self.mission_time,
+            "coordinates": self.coordinates or None,
         }
         graph.graph.update({key: value for key, value in more.items() if value is not None})
         for node in self.nodes:
@@ -186,22 +187,34 @@ class Network(System):
             data["mttr"] = self._repair_times[component]
         return data
 
-    def _refuse_one_way(self, rows: list[Row]) -> None:
-        for link, row in zip(self.links, rows, strict=True):
-            if link.directed:
-                raise InputError(
-                    f"system.terminals: the link {link.name!r} ({row.where}) is one-way, so say "
-                    "who supplies whom, with `sources` and `sinks`"
-                )
+    def _adopt_kinds(self, presets: Presets, where: str, remarks: list[str]) -> ComponentData:
+        """The types that a file's kinds of link and node make."""
+        names, kinds = self._links.names, {}
+        if self.fails == "both":
+            apart = names_apart(names, presets.node_kinds, presets, where, remarks)
+            self._links = self._links._replace(names=apart)
+        if self.fails != "nodes":
+            kinds = dict(
+                zip(self._links.names, map(presets.link_kinds.__getitem__, names), strict=True)
+            )
+        return {
+            "types": preset_types(kinds | ({} if self.fails == "links" else {**presets.node_kinds}))
+        }
+
+    def _refuse_one_way(self) -> None:
+        if True in self._links.directed:
+            place, name = self._describe(self._links.directed.index(True))
+            raise InputError(
+                f"system.terminals: the link {name!r} ({place}) is one-way, so say who supplies "
+                "whom, with `sources` and `sinks`"
+            )
 
     def _read_demand(
-        self,
-        given: "Mapping[Any, object] | TableSource",
-        where: str,
-        find: "_NodeFinder | None" = None,
+        self, given: DemandSource, where: str, find: NodeFinder | None = None
     ) -> dict[str, float]:
         self._refuse_peers(where)
-        return read_demand(given, where, self.sinks, find or _NodeFinder(self.nodes), self._account)
+        find = find or NodeFinder.with_labels(self.nodes, self._labels)
+        return read_demand(given, where, self.sinks, find, self._account)
 
     def _refuse_peers(self, where: str) -> None:
         if self._ends.are_peers:
@@ -211,77 +224,39 @@ class Network(System):
             )
 
     def _components(self) -> list[str]:
-        links = [] if self.fails == "nodes" else [link.name for link in self.links]
+        links = [] if self.fails == "nodes" else self._links.names
         nodes = () if self.fails == "links" else self.nodes
-        if shared := set(links).intersection(nodes):
+        if nodes and (shared := set(links).intersection(nodes)):
             raise InputError(
                 f"system: {min(shared)!r} names both a link and a node, and both can fail; "
                 "rename one"
             )
         return [*links, *nodes]
 
-    def _node_sheets(
-        self, graph: "nx.Graph[Any]", where: str, remarks: list[str]
-    ) -> dict[str, Datasheet]:
-        mend = 'but only links fail; set `fails` to "nodes" or "both"'
-        nodes = node_attributes(graph, where)
-        if self.fails != "links":
-            texts = {
-                key: [str(row[key]) for row in nodes.values() if key in row]
-                for key in OTHER_FIGURES
-            }
-            words = [key for key, found in texts.items() if found and are_remarks(key, found)]
-            remarks += [
-                f"{where}: the node attribute {key!r} holds no figure, and is not used."
-                for key in words
-            ]
-            place = (
-                where.replace("{", "{{").replace("}", "}}") + ", node {name!r}, attribute {key!r}"
+    def _why_no_component(self, name: str) -> str | None:
+        if name in self.nodes:
+            return (
+                f'{name!r} is a node, and only links fail; name its links, or set `fails` to "both"'
             )
-            return _sheets(
-                {name: Values(row, place, name) for name, row in nodes.items()},
-                [key for key in FIGURES if key not in words],
-                self._place,
-                remarks,
-            )
-        for name, row in nodes.items():
-            if row.keys() & {"reliability", "unreliability"}:
-                raise InputError(f"{where}: node {name!r} has a reliability, {mend}")
-        for name, row in itertools.islice(nodes.items(), 1):
-            remarks.append(
-                f"{where}: node {name!r} has a {next(iter(row)).replace('_', ' ')}, {mend}."
-            )
-        return {}
+        if name in self._links.names:
+            return f'{name!r} is a link, and only nodes fail; set `fails` to "both"'
+        return None
 
-    def _link_sheets(
-        self, table: Table, rows: list[Row], remarks: list[str]
-    ) -> dict[str, Datasheet]:
-        table.set_aside_remarks(OTHER_FIGURES)
-        for key in stray_parameters(table.has):
-            table.set_aside(key)
-        keys = [key for key in FIGURES if table.has(key)]
-        if self.fails != "nodes":
-            named = (
-                {link.name: row for link, row in zip(self.links, rows, strict=True)} if keys else {}
-            )
-            return _sheets(named, keys, self._place, remarks)
-        for key in keys:
-            if key in OTHER_FIGURES:
-                table.set_aside(key)
-            elif row := next((row for row in rows if row.has(key)), None):
-                raise row.error(key, 'only nodes fail; set `fails` to "both"')
-        return {}
+    def _label(self, node: str) -> str:
+        """As the user named it."""
+        return self._labels.get(node, node)
+
+    def _describe(self, position: int) -> tuple[str, str]:
+        """A link's place and name."""
+        return self._links.places.of(position), self._links.names[position]
 
     @cached_property
-    def _link_places(self) -> dict[str, str]:
-        return (
-            {}
-            if self.fails == "nodes"
-            else dict(zip((k.name for k in self.links), self._places, strict=True))
-        )
+    def _link_positions(self) -> dict[str, int]:
+        return {} if self.fails == "nodes" else {n: at for at, n in enumerate(self._links.names)}
 
     def _place(self, name: str) -> str:
-        return self._link_places.get(name) or super()._place(name)
+        position = self._link_positions.get(name)
+        return super()._place(name) if position is None else self._links.places.of(position)
 
     def _why_never_up(self) -> list[str]:
         working = [_core.Probability(1, 0)] * len(self.components)
@@ -290,10 +265,9 @@ class Network(System):
             return []
         if len(self.sinks) == 1:
             return [f"No path leads {self._ends.route()}; check the links' ends."]
-        useful = itertools.compress(self.links, structure.useful_links())
-        reached = {end for link in useful for end in (link.tail, link.head)}
-        lost = some([repr(sink) for sink in self.sinks if sink not in reached])
-        start = repr(self.sources[0]) if len(self.sources) == 1 else "a source"
+        reached = reached_from(self.sources, self.links)
+        lost = some([repr(self._label(sink)) for sink in self.sinks if sink not in reached])
+        start = repr(self._label(self.sources[0])) if len(self.sources) == 1 else "a source"
         return [f"No path leads from {start} to {lost}; check the links' ends."]
 
     def _structure(self) -> dict[str, Any]:
@@ -308,19 +282,18 @@ class Network(System):
             document["nodes"] = isolated
         if self.demand is not None:
             document["demand"] = dict(self.demand)
+        if self.coordinates:
+            document["coordinates"] = {node: list(at) for node, at in self.coordinates.items()}
         return document
 
     def _doubts(self) -> list[str]:
-        def describe(position: int) -> tuple[str, str]:
-            return self._places[position], self.links[position].name
-
         return network_notes(
             self.nodes,
             self._arcs(),
             self._ends,
             self._native.useful_links(),
             self.fails != "nodes",
-            describe,
+            self._describe,
         )
 
     def _compile(self) -> _core.System:
@@ -334,51 +307,18 @@ class Network(System):
                 arcs[position] = (0, 0, False)  # A loop keeps the components' numbers.
         return _core.System.network(len(self.nodes), arcs, *self._terminals(), self.fails)
 
+    @cached_property
+    def _node_numbers(self) -> dict[str, int]:
+        return {node: number for number, node in enumerate(self.nodes)}
+
     def _arcs(self) -> list[Arc]:
-        index = {node: number for number, node in enumerate(self.nodes)}
-        return [(index[link.tail], index[link.head], link.directed) for link in self.links]
+        number = self._node_numbers.__getitem__
+        _, tails, heads, directed, _ = self._links
+        return list(zip(map(number, tails), map(number, heads), directed, strict=True))
 
     def _terminals(self) -> tuple[list[int], list[int]]:
-        index = {node: number for number, node in enumerate(self.nodes)}
-        return [index[node] for node in self.sources], [index[node] for node in self.sinks]
-
-
-class _NodeFinder:
-    """Finds a node by its name, or else in a graph by its label or its id in the file."""
-
-    def __init__(
-        self,
-        nodes: Sequence[str],
-        graph: "nx.Graph[Any] | None" = None,
-        remarks: list[str] | None = None,
-    ) -> None:
-        self._nodes = dict.fromkeys(nodes)
-        self._graph = graph
-        self._labels = {} if graph is None else node_aliases(graph, "label", "name")
-        self._remarks = [] if remarks is None else remarks
-
-    def __call__(self, value: object, where: str) -> str:
-        graph = self._graph
-        name = _node_name(value) if graph is not None and value in graph else as_name(value, where)
-        found = self._labels.get(name, [])
-        if name in self._nodes:
-            if found and name not in found:
-                self._remarks.append(
-                    f"{where}: {name!r} is read as the node of that id, but it is also the label "
-                    f"of node {found[0]!r}."
-                )
-            return name
-        if not found and graph is not None:
-            found = node_aliases(graph, FILE_ID).get(name, [])
-        if len(found) > 1:
-            raise InputError(
-                f"{where}: {len(found)} nodes have the label {name!r}; give the id of one, such "
-                f"as {found[0]!r} or {found[1]!r}"
-            )
-        if not found:
-            hint = suggestion(name, dict.fromkeys([*self._labels, *self._nodes]))
-            raise InputError(f"{where}: {name!r} is not in the network{hint}")
-        return found[0]
+        number = self._node_numbers.__getitem__
+        return [*map(number, self.sources)], [*map(number, self.sinks)]
 
 
 def _only(nodes: Sequence[str], role: str) -> str:
@@ -387,41 +327,25 @@ def _only(nodes: Sequence[str], role: str) -> str:
     return nodes[0]
 
 
-def _sheets(
-    rows: Mapping[str, Cells], keys: Sequence[str], place: Callable[[str], str], remarks: list[str]
-) -> dict[str, Datasheet]:
-    read = {name: read_figures(row, keys) for name, row in rows.items()}
-    remarks += tallied((place(name), overruling(*pair)) for name in read for pair in read[name][1])
-    return {name: Datasheet.of(figures) for name, (figures, _) in read.items() if figures}
-
-
-def _graph_in(links: object) -> "tuple[nx.Graph[Any] | None, str]":
-    """The networkx graph that `links` is or names, and what to call it in a message."""
+def _read_links(links: Any, directed: bool) -> "tuple[Table, nx.Graph[Any] | None]":
+    """And the networkx graph that `links` is or names, if any."""
     if isinstance(links, str | os.PathLike) and is_graph_file(Path(links)):
-        return read_graph(Path(links)), Path(links).name
-    return (links, "graph") if hasattr(links, "is_multigraph") else (None, "")  # type: ignore[return-value]
+        graph, where = read_graph(Path(links)), Path(links).name
+    elif hasattr(links, "is_multigraph"):
+        graph, where = links, "graph"
+    else:
+        return read_links(links), None
+    if directed and not graph.is_directed():
+        raise InputError(f"system.directed: {where} is undirected, so its links have no way")
+    return link_table(graph, where), graph
 
 
-def _node_name(node: object) -> str:
-    return as_name(node if isinstance(node, str | int | float) else str(node), "graph, node")
-
-
-def _name_links(rows: list[Row], directed: bool) -> tuple[Link, ...]:
-    """A link without a name is "from-to", and its parallel twins "from-to#2" and so on."""
-    given = [row.name("name") if row.has("name") else None for row in rows]
-    taken: dict[str, Row] = {}
-    for row, name in zip(rows, given, strict=True):
-        if name is not None and taken.setdefault(name, row) is not row:
-            raise row.error("name", f"{name!r} is also the name in {taken[name].where}")
-    copies: dict[str, int] = {}
-    links = []
-    for row, name in zip(rows, given, strict=True):
-        tail, head = row.name("from"), row.name("to")
-        if name is None:
-            name = stem = f"{tail}-{head}"
-            while taken.setdefault(name, row) is not row:
-                copies[stem] = copies.get(stem, 1) + 1
-                name = f"{stem}#{copies[stem]}"
-        one_way = row.flag("directed") if row.has("directed") else directed
-        links.append(Link(name, tail, head, one_way))
-    return tuple(links)
+def _read_coordinates(given: object, find: NodeFinder) -> dict[str, tuple[float, float]]:
+    points = {}
+    for key, point in mapping(given, "system.coordinates").items():
+        node = find(key, "system.coordinates")
+        where = f"system.coordinates.{node}"
+        if len(values := listed(point, where)) != 2:
+            raise InputError(f"{where}: expected [x, y], got {point!r:.60}")
+        points[node] = parse_number(values[0], where), parse_number(values[1], where)
+    return points

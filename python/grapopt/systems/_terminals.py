@@ -1,17 +1,71 @@
-"""What a network must connect, and what each sink demands."""
+"""What a network must connect."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grapopt._common.arguments import listed
-from grapopt._common.names import as_name, some
-from grapopt._common.values import parse_number, shown
-from grapopt._read import Table, TableSource, read_table
+from grapopt._common.names import as_name, some, suggestion
+from grapopt._common.values import shown
+from grapopt._read.graphs import FILE_ID, node_aliases, node_name
 from grapopt.errors import InputError
 
-Find = Callable[[object, str], str]
-"""The node that a user means, and where they said so."""
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class NodeFinder:
+    """Finds a node by its name, or else in a graph by its label or its id in the file."""
+
+    def __init__(
+        self,
+        nodes: Sequence[str],
+        graph: "nx.Graph[Any] | None" = None,
+        remarks: list[str] | None = None,
+    ) -> None:
+        self.nodes = dict.fromkeys(nodes)
+        self.labels: dict[str, str] = {}
+        """By node, for those that were found by their labels."""
+        self._graph = graph
+        self._labelled = {} if graph is None else node_aliases(graph, "label", "name")
+        self._remarks = [] if remarks is None else remarks
+
+    @classmethod
+    def with_labels(cls, nodes: Sequence[str], labels: Mapping[str, str]) -> "NodeFinder":
+        """For when the graph is gone. `labels` is by node."""
+        finder = cls(nodes)
+        finder.labels = dict(labels)
+        finder._labelled = {label: [node] for node, label in labels.items()}
+        return finder
+
+    def __call__(self, value: object, where: str) -> str:
+        graph = self._graph
+        name = node_name(value) if graph is not None and value in graph else as_name(value, where)
+        found = self._labelled.get(name, [])
+        if name in self.nodes:
+            if found and name not in found:
+                self._remarks.append(
+                    f"{where}: {name!r} is read as the node of that id, but it is also the label "
+                    f"of node {found[0]!r}."
+                )
+            return name
+        if len(found) == 1:
+            self.labels[found[0]] = name
+        found = found or self._by_id.get(name, [])
+        if len(found) > 1:
+            raise InputError(
+                f"{where}: {len(found)} nodes have the label {name!r}; give the id of one, such "
+                f"as {found[0]!r} or {found[1]!r}"
+            )
+        if not found:
+            hint = suggestion(name, dict.fromkeys([*self._labelled, *self.nodes]))
+            raise InputError(f"{where}: {name!r} is not in the network{hint}")
+        return found[0]
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[str]]:
+        return {} if self._graph is None else node_aliases(self._graph, FILE_ID)
 
 
 class Terminals(NamedTuple):
@@ -31,6 +85,11 @@ class Terminals(NamedTuple):
             keys |= {role: nodes[0]} if len(nodes) == 1 else {f"{role}s": list(nodes)}
         return keys | {"sinks": "all"} if self.are_all and "sinks" in keys else keys
 
+    def roles(self) -> dict[str, tuple[str, ...]]:
+        if self.are_peers:
+            return {"terminal": (*self.sources, *self.sinks)}
+        return {"source": self.sources, "sink": self.sinks}
+
     def route(self) -> str:
         """As in "no path from 'a' to 'b'"."""
         if self.are_peers:
@@ -39,8 +98,9 @@ class Terminals(NamedTuple):
         return f"from {source} to {shown(self.sinks[0]) if len(self.sinks) == 1 else 'a sink'}"
 
 
-def read_terminals(given: Mapping[str, object], nodes: Sequence[str], find: Find) -> Terminals:
+def read_terminals(given: Mapping[str, object], find: NodeFinder) -> Terminals:
     """`given` has those of source, sink, sources, sinks and terminals that were."""
+    nodes = find.nodes
     if "terminals" in given:
         if other := next((key for key in given if key != "terminals"), None):
             raise InputError(f"system: give `terminals` or `{other}`, not both")
@@ -49,11 +109,12 @@ def read_terminals(given: Mapping[str, object], nodes: Sequence[str], find: Find
         if len(peers) < 2:
             raise InputError("system.terminals: at least two nodes are needed")
         return Terminals(peers[:1], peers[1:], True, are_all)
-    sources = _role(given, "source", nodes, find)
+    sources = nodes_in_role(given, "source", find)
     are_all = _is_all(given.get("sinks")) and "sink" not in given
     supplying = set(sources)
-    others = tuple(node for node in nodes if node not in supplying)
-    sinks = others if are_all else _role(given, "sink", nodes, find)
+    sinks = nodes_in_role(given, "sink", find)
+    if are_all:
+        sinks = tuple(node for node in nodes if node not in supplying)
     if not sinks:
         raise InputError("system.sinks: every node is a source, so none is left to supply")
     if both := [node for node in sinks if node in supplying]:
@@ -65,11 +126,12 @@ def _is_all(value: object) -> bool:
     return isinstance(value, str) and value == "all"
 
 
-def _role(
-    given: Mapping[str, object], role: str, nodes: Sequence[str], find: Find
-) -> tuple[str, ...]:
+def nodes_in_role(given: Mapping[str, object], role: str, find: NodeFinder) -> tuple[str, ...]:
+    """The sources or the sinks that are named, which "all" does not."""
     if role in given and f"{role}s" in given:
         raise InputError(f"system: give `{role}` or `{role}s`, not both")
+    if role == "sink" and _is_all(given.get("sinks")):
+        return ()
     if f"{role}s" in given:
         return _nodes(given[f"{role}s"], f"system.{role}s", find)
     if role not in given:
@@ -77,12 +139,12 @@ def _role(
             f"system: the key {role!r} is missing; for several nodes give `{role}s`, or `terminals`"
         )
     value = given[role]
-    if isinstance(value, list) or (role == "sink" and _is_all(value) and "all" not in nodes):
+    if isinstance(value, list) or (role == "sink" and _is_all(value) and "all" not in find.nodes):
         raise InputError(f"system.{role}: this takes one node; for several, write `{role}s`")
     return (find(value, f"system.{role}"),)
 
 
-def _nodes(value: object, where: str, find: Find) -> tuple[str, ...]:
+def _nodes(value: object, where: str, find: NodeFinder) -> tuple[str, ...]:
     items = [value] if isinstance(value, str | int) else listed(value, where)
     nodes = tuple(find(item, where) for item in items)
     if not nodes:
@@ -90,35 +152,3 @@ def _nodes(value: object, where: str, find: Find) -> tuple[str, ...]:
     if len(set(nodes)) < len(nodes):
         raise InputError(f"{where}: {Counter(nodes).most_common(1)[0][0]!r} is listed twice")
     return nodes
-
-
-def read_demand(
-    given: "Mapping[Any, object] | TableSource",
-    where: str,
-    sinks: Collection[str],
-    find: Find,
-    account: Callable[[Table], None],
-) -> dict[str, float]:
-    """A table by sink, or rows of `sink` and `demand`. Every sink needs one."""
-    if hasattr(given, "items") and not hasattr(given, "columns"):
-        entries = [
-            (key, where, parse_number(value, f"{where}.{as_name(key, where)}", minimum=0))
-            for key, value in given.items()
-        ]
-    else:
-        aliases = dict.fromkeys(("name", "node"), "sink")
-        table = read_table(given, where, ["sink", "demand"], aliases=aliases)  # type: ignore[arg-type]
-        entries = [(row.name("sink"), row.where, row.amount("demand")) for row in table]
-        account(table)
-    demand: dict[str, float | None] = dict.fromkeys(sinks)
-    for key, place, amount in entries:
-        if (name := find(key, place)) not in demand:
-            raise InputError(f"{place}: {name!r} has a demand, but is not one of the sinks")
-        if demand[name] is not None:
-            raise InputError(f"{place}: the demand of {name!r} is given twice")
-        demand[name] = amount
-    if missing := [repr(name) for name, amount in demand.items() if amount is None]:
-        raise InputError(f"{where}: none is given for {some(missing)}; write 0 if that is meant")
-    if not any(demand.values()):
-        raise InputError(f"{where}: every demand is 0")
-    return {name: amount or 0.0 for name, amount in demand.items()}

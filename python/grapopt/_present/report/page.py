@@ -11,7 +11,7 @@ from grapopt._present.html import paragraphs, table, text
 from grapopt._present.report.curve import cost_curve
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.summary import number, probability
-from grapopt.analysis import mean_time_to_failure
+from grapopt.analysis import mean_time_to_failure, supply
 from grapopt.errors import GrapoptError
 from grapopt.plot._designs import importance_height
 from grapopt.plot._system import Schematic
@@ -22,6 +22,7 @@ from grapopt.systems import Network
 
 _MAX_ROWS = 2000
 _MAX_BARS = 15
+_SUPPLY_SECONDS = 3
 _CHART = (5.0, 3.2)
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -39,6 +40,8 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
         _status(result),
         _section("System", lambda: _system(problem, result)),
         _section("Bill of materials", lambda: _bill(result)),
+        _section("Supply", lambda: _supply(problem, result)),
+        _section("Common causes", lambda: _causes(result)),
         f'<div class="pairs">{"".join(charts)}{"" if is_wide else subsystems}</div>',
         subsystems if is_wide else "",
     ]
@@ -107,9 +110,7 @@ def _system(problem: Problem, result: Result) -> str:
     system = problem.system
     if isinstance(system, Network):
         failing = {"both": "links and nodes"}.get(system.fails, system.fails)
-        words = [
-            f"The network works while a path leads from source to sink; its {failing} can fail."
-        ]
+        words = [f"The network works while {_connection(system)}; its {failing} can fail."]
     elif problem.kind == "multistate":
         words = ["The system works while every subsystem has the capacity that is demanded."]
     else:
@@ -129,6 +130,13 @@ def _system(problem: Problem, result: Result) -> str:
     return inline_svg("System", schematic.draw, schematic.inches, bare=True) + _caption(*words)
 
 
+def _connection(network: Network) -> str:
+    if network.terminals:
+        return "its terminals stay joined"
+    start = "source" if len(network.sources) == 1 else "some source"
+    return f"a path leads from {start} to {'sink' if len(network.sinks) == 1 else 'every sink'}"
+
+
 def _box_key(problem: Problem, styles: set[str]) -> str:
     chosen = {
         "multistate": "the chosen parts, each with its capacity",
@@ -146,6 +154,36 @@ def _bill(result: Result) -> str:
     *parts, total = summary.headed([*result.parts, total], result.units)
     return table(parts, _MAX_ROWS, total) + _caption(
         f"The {result.measure} is that of one part. A resource is for all the parts of its row."
+    )
+
+
+def _supply(problem: Problem, result: Result) -> str:
+    network = problem.system
+    if not isinstance(network, Network) or network.terminals or len(network.sinks) == 1:
+        return ""
+    if result.design is None:
+        return ""
+    frame = supply(problem, design=result, time_limit=_SUPPLY_SECONDS, progress=False)
+    shares = [frame.attrs[key] for key in ("served", "unserved") if key in frame.attrs]
+    worst_first = frame.sort_values(f"un{result.measure}", ascending=False, kind="stable")
+    columns = {name: worst_first[name].tolist() for name in frame.columns}
+    columns["sink"] = [*map(network._label, columns["sink"])]
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return (
+        paragraphs([summary.served_text(*shares)] if shares else [])
+        + table(rows, _MAX_ROWS)
+        + _caption("Each sink's own chance of being supplied, worst first.", *frame.attrs["notes"])
+    )
+
+
+def _causes(result: Result) -> str:
+    rows = summary.cause_rows(result)
+    if not rows or "importance" not in rows[0]:
+        return table(rows, _MAX_ROWS)
+    rows.sort(key=lambda row: -row["probability"] * row["importance"])
+    return table(rows, _MAX_ROWS) + _caption(
+        f"The importance is how much the system's {result.measure} falls if the cause occurs. "
+        "Times the probability, it is what removing the cause would gain; the largest is first."
     )
 
 

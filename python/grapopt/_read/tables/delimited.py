@@ -70,8 +70,10 @@ def _records(text: str, separator: str, where: str) -> Iterator[Record]:
             yield line
 
     number = 0
+    source = feed() if '"' in text else io.StringIO(text, newline="")
+    trim = str.strip if text.isascii() else tidy
     try:
-        for row in csv.reader(feed(), delimiter=separator, skipinitialspace=separator != " "):
+        for row in csv.reader(source, delimiter=separator, skipinitialspace=separator != " "):
             if len(lines) > 1:
                 # A stray quote swallows the rows below it, which only strict reading notices.
                 list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
@@ -79,7 +81,7 @@ def _records(text: str, separator: str, where: str) -> Iterator[Record]:
             number += 1
             if number > MAX_ROWS or len(row) > MAX_COLUMNS:
                 check_size(where, rows=number - 1, columns=len(row))
-            cells: list[object] = list(map(tidy, row))
+            cells: list[object] = list(map(trim, row))
             if any(cells):
                 yield number, cells
     except csv.Error:

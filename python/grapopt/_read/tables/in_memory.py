@@ -1,6 +1,9 @@
 """Tables that are already Python objects: inline rows and DataFrames."""
 
 import dataclasses
+import functools
+import itertools
+import operator
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,6 +16,7 @@ from grapopt._read.tables.table import Style, Table
 from grapopt.errors import InputError
 
 _INLINE = Style(is_inline=True)
+_is_filled = functools.partial(operator.is_not, None)
 
 
 def is_data_frame(source: object) -> bool:
@@ -31,19 +35,19 @@ def read_data_frame(frame: Any, schema: Schema, where: str) -> Table:
             header.append(frame.index.names[level])
             columns.append(frame.index.get_level_values(level))
     schema.check(header, where)
-    values = [
-        [
-            None if is_empty else _tidied(cell)
-            for cell, is_empty in zip(column.tolist(), column.isna().tolist(), strict=True)
-        ]
-        for column in columns
-    ]
-    records = [
-        (number, list(cells))
-        for number, cells in enumerate(zip(*values, strict=True), start=1)
-        if any(cell is not None for cell in cells)
-    ]
+    rows = map(list, zip(*map(_cells_of, columns), strict=True))
+    records = list(enumerate(rows, start=1))
+    records = [record for record in records if any(map(_is_filled, record[1]))]
     return Table(where, schema, header, records, Style(converts_names=True))
+
+
+def _cells_of(column: Any) -> list[object]:
+    cells: list[object] = column.tolist()
+    if getattr(column.dtype, "kind", "") not in ("i", "u", "f", "b"):
+        cells = list(map(_tidied, cells))
+    for position in itertools.compress(itertools.count(), column.isna().tolist()):
+        cells[position] = None
+    return cells
 
 
 def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: bool) -> Table:
@@ -51,6 +55,7 @@ def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: 
     header: list[object] = []
     positions: dict[str, int] = {}
     units: dict[str, str] = {}
+    # Where each value of a row with these keys goes; empty if they are in order already.
     layouts: dict[tuple[object, ...], list[int]] = {}
     unknown: list[tuple[str, int]] = []
     records: list[Record] = []
@@ -74,10 +79,13 @@ def read_rows(rows: Sequence[object], schema: Schema, where: str, open_columns: 
             if unknown and not open_columns:
                 raise _unknown_key(*unknown[0], schema, where)
             check_size(where, columns=len(header), cells=len(header) * len(rows))
-            layouts[headings] = [positions[key] for key in keys]
-        cells: list[object] = [None] * len(header)
-        for position, cell in zip(layouts[headings], mapping.values(), strict=True):
-            cells[position] = _tidied(cell)
+            order = [positions[key] for key in keys]
+            layouts[headings] = [] if order == list(range(len(keys))) else order
+        cells = [(tidy(c) or None) if isinstance(c, str) else c for c in mapping.values()]
+        if (layout := layouts[headings]) or not cells:
+            given, cells = cells, [None] * len(header)
+            for position, cell in zip(layout, given, strict=True):
+                cells[position] = cell
         records.append((number, cells))
     table = Table(where, schema, header if records else schema.required, records, _INLINE)
     for heading, number in unknown:

@@ -2,10 +2,12 @@
 
 import functools
 import math
+import operator
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 from grapopt._common.names import as_name, some
 from grapopt._common.numerals import Notation, Numeral, notation_of
@@ -45,7 +47,10 @@ from grapopt._read.tables.layout import (
     plain_total,
     units_in,
 )
+from grapopt._read.tables.plain import plain_names, plain_probabilities
 from grapopt.errors import InputError
+
+Value = TypeVar("Value")
 
 _NAME_SEPARATORS = re.compile(r"[,;|\n]")
 _SPREADSHEET_ERROR = re.compile(
@@ -82,6 +87,12 @@ def _are_years(texts: Iterable[str]) -> bool:
     return bool(given) and all(map(_YEAR.fullmatch, given))
 
 
+def _are_told_apart(cells: Iterable[object]) -> bool:
+    """Whether cells that are equal are read alike, which 1 and True are not."""
+    kinds = set(map(type, cells)) - {str, type(None)}
+    return kinds <= {int} or kinds == {float} or kinds == {bool}
+
+
 @dataclass(frozen=True)
 class Style:
     """What a table's origin implies for its cells and messages."""
@@ -94,6 +105,17 @@ class Style:
     # Whether the rows are keys and values. A key such as "weight_(kg)" is then a name as it
     # stands, as saved problems have it, and a row without its group may have forgotten it.
     is_inline: bool = False
+
+
+class Places(NamedTuple):
+    """Where each row stood, to put into words when it is needed. It holds no cells."""
+
+    table: str
+    label: Callable[[int], str]
+    numbers: Sequence[int]
+
+    def of(self, position: int) -> str:
+        return f"{self.table}, {self.label(self.numbers[position])}"
 
 
 class Table:
@@ -143,6 +165,61 @@ class Table:
 
     def __len__(self) -> int:
         return len(self._records)
+
+    @property
+    def is_inline(self) -> bool:
+        return self._style.is_inline
+
+    def row(self, position: int) -> "Row":
+        return Row(self, *self._records[position])
+
+    def places(self) -> Places:
+        return Places(self.where, self._style.row_label, [number for number, _ in self._records])
+
+    def per_row(self, columns: Sequence[str], read: Callable[["Row"], Value]) -> list[Value]:
+        """`read` of every row. It looks only at `columns`, so rows alike in those share a call."""
+        if self._records and not any(self._position(name) < sys.maxsize for name in columns):
+            return [read(self.row(0))] * len(self)
+        cells = [self._column(self._position(column)) for column in columns]
+        if not all(map(_are_told_apart, cells)):
+            return list(map(read, self))
+        keys: list[object] = cells[0] if len(cells) == 1 else list(zip(*cells, strict=True))
+        found: dict[object, Value] = {}
+        row = Row(self, 0, ())
+        for key, record in zip(keys, self._records, strict=True):
+            if key not in found:
+                row._number, row._cells = record
+                found[key] = read(row)
+        for column in columns:
+            if overruled := self._overruled.get(self._position(column)):
+                rows = dict(zip(self.places().numbers, keys, strict=True))
+                alike = {rows[number] for number in overruled}
+                overruled.update(number for number, key in rows.items() if key in alike)
+        return list(map(found.__getitem__, keys))
+
+    def names(self, column: str, default: str | None = None) -> list[str]:
+        """Of every row. An empty cell is an error, unless there is a `default`."""
+
+        def read(row: Row) -> str:
+            return row.name(column) if default is None or row.has(column) else default
+
+        return plain_names(self._column(self._position(column))) or self.per_row([column], read)
+
+    def probabilities(self, column: str) -> list[float | None]:
+        """Of every row; None for an empty cell or a dash."""
+
+        def read(row: Row) -> float | None:
+            return row.probability(column) if row.has(column) and not row.is_dash(column) else None
+
+        cells = self._column(self._position(column))
+        plain = None if self._column_units[column] else plain_probabilities(cells)
+        return [*plain] if plain else self.per_row([column], read)
+
+    def further_headings(self) -> list[str]:
+        """Of the columns that the schema does not know."""
+        known = self._schema.known
+        further = (at for key, found in self._positions.items() if key not in known for at in found)
+        return [self._headings[at] for at in sorted(further)]
 
     def has(self, column: str) -> bool:
         key = column_key(column)
@@ -268,7 +345,14 @@ class Table:
         return position
 
     def _column(self, position: int) -> list[object]:
-        return [row[position] if position < len(row) else None for _, row in self._records]
+        if position == sys.maxsize:
+            return [None] * len(self)
+        try:
+            return list(
+                map(operator.itemgetter(position), map(operator.itemgetter(1), self._records))
+            )
+        except IndexError:
+            return [row[position] if position < len(row) else None for _, row in self._records]
 
     def _notation(self, position: int) -> Notation:
         if position not in self._notations:
@@ -346,6 +430,12 @@ class Row:
         for column in filter(self._table.has, columns):
             position = self._table._position(column)
             self._table._overruled.setdefault(position, set()).add(self._number)
+
+    def spills(self, column: str) -> bool:
+        """Whether the cell to the right of this one is filled, and under no heading."""
+        beside = self._table._position(column) + 1
+        is_bare = is_blank(cell_at(self._table._headings, beside))
+        return is_bare and not is_blank(cell_at(self._cells, beside))
 
     def raw(self, column: str) -> object:
         """The cell as its source gave it, or None if it is empty."""
@@ -458,6 +548,8 @@ class Row:
                 raise self.error(column, f"the cell holds the spreadsheet error {value}")
             if value.isascii() and (name := " ".join(value.split())):
                 return name
+        elif type(value) is int and abs(value) < _MAX_EXACT_INTEGER:
+            return str(value)
         elif isinstance(value, float) and math.isfinite(value) and not value.is_integer():
             if self._table._style.converts_names:
                 return str(value)
