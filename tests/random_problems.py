@@ -4,7 +4,8 @@ import itertools
 import math
 from fractions import Fraction
 
-from random_systems import FORMS, components_of, random_structure, works
+from random_systems import FORMS, components_of, failure_table, random_structure
+from subsystem_reference import active_fails
 
 RESOURCES = ("cost", "weight", "volume", "power")
 
@@ -57,10 +58,7 @@ def all_designs(document):
     system = document["system"]
     names = components_of(system)
     resources = [name for name in RESOURCES if name in document["options"][0]]
-    failed = tuple(
-        int(not works(system, set(itertools.compress(names, state))))
-        for state in itertools.product([False, True], repeat=len(names))
-    )
+    failed = failure_table(system, names)
     partial = [({}, failed, dict.fromkeys(resources, 0))]
     for name in names:
         partial = [
@@ -86,8 +84,12 @@ def _choices(document, name, resources):
         yield {}, 1 - exact(document["system"]["reliability"][name]), dict.fromkeys(resources, 0)
     for mix in _mixes(len(rows), document["counts"]) if rows else []:
         picks = [(row, count) for row, count in zip(rows, mix, strict=True) if count]
+        fails = math.prod((1 - exact(row["reliability"])) ** count for row, count in picks)
+        if rules := next((r for r in document.get("subsystems", ()) if r["name"] == name), None):
+            parts = [row for row, count in picks for _ in range(count)]
+            fails = active_fails(rules, parts, [exact(row["reliability"]) for row in parts])
         yield (
             {name: {row["option"]: count for row, count in picks}},
-            math.prod((1 - exact(row["reliability"])) ** count for row, count in picks),
+            fails,
             {r: sum(exact(row[r]) * count for row, count in picks) for r in resources},
         )

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 import grapopt
 
@@ -34,6 +35,28 @@ def random_structure(rng, form, size=6):
     return {"links": links, "nodes": nodes, "source": "n0", "sink": "n1", "fails": form}
 
 
+def widened(rng, structure):
+    """Most networks get several terminals, and most systems get causes."""
+    if "links" in structure and rng.random() < 0.85:
+        structure = {k: v for k, v in structure.items() if k not in ("source", "sink")}
+        nodes = rng.sample(structure["nodes"], len(structure["nodes"]))
+        cut = rng.randint(1, min(2, len(nodes) - 1))
+        if any(link["directed"] for link in structure["links"]) or rng.random() < 0.4:
+            sinks = rng.choice(["all", nodes[cut : cut + 2], nodes[cut : cut + 3]])
+            structure |= {"sources": nodes[:cut], "sinks": sinks}
+        else:
+            structure |= {"terminals": rng.choice(["all", nodes[:3]])}
+    names = components_of(structure)
+    causes = []
+    for number in range(rng.choice([0, 1, 2, 2])):
+        affects = rng.sample(names, rng.randint(1, min(3, len(names))))
+        if rng.random() < 0.4:
+            affects = {name: rng.choice([0, 0.25, 0.7, 1]) for name in affects[:2]}
+        chance = rng.choice([0.001, 0.05, 0.05, 0.3, 0.3, 0, 1])
+        causes.append({"name": f"cause{number}", "probability": chance, "affects": affects})
+    return structure | ({"causes": causes} if causes else {})
+
+
 def _random_block(rng, names, depth):
     parts = [
         _random_block(rng, names, depth - 1) if depth and rng.random() < 0.4 else rng.choice(names)
@@ -62,10 +85,52 @@ def works(structure, up):
         ends = (link["from"], link["to"])
         if (fails == "nodes" or link["name"] in up) and (fails == "links" or up.issuperset(ends)):
             arcs += [ends] if link.get("directed") else [ends, ends[::-1]]
-    reached = {structure["source"]}
+    sources, sinks = terminals_of(structure)
+    reached = set(sources)
     while more := {head for tail, head in arcs if tail in reached} - reached:
         reached |= more
-    return structure["sink"] in reached
+    return reached.issuperset(sinks)
+
+
+def terminals_of(structure):
+    """The sources and the sinks. Terminals are joined if the first reaches the others."""
+    if peers := structure.get("terminals"):
+        first, *others = structure["nodes"] if peers == "all" else peers
+        return [first], others
+    sources = structure.get("sources") or [structure["source"]]
+    sinks = structure.get("sinks") or [structure["sink"]]
+    return sources, [n for n in structure["nodes"] if n not in sources] if sinks == "all" else sinks
+
+
+def hits_of(cause):
+    affects = cause["affects"]
+    return affects if isinstance(affects, dict) else dict.fromkeys(affects, 1)
+
+
+def strikes(structure):
+    """The exact chance of each set of components being the one that the causes fail."""
+    total = {frozenset(): Fraction(1)}
+    for cause in structure.get("causes", ()):
+        occurs, hits = Fraction(str(cause["probability"])), hits_of(cause)
+        outcomes = [(set(), 1 - occurs)]
+        for state in itertools.product([False, True], repeat=len(hits)):
+            each = zip(map(Fraction, map(str, hits.values())), state, strict=True)
+            chance = occurs * math.prod(hit if is_hit else 1 - hit for hit, is_hit in each)
+            outcomes.append((set(itertools.compress(hits, state)), chance))
+        before, total = total, {}
+        for (struck, first), (more, second) in itertools.product(before.items(), outcomes):
+            total[struck | more] = total.get(struck | more, 0) + first * second
+    return total
+
+
+def failure_table(structure, names):
+    """The chance of failing, over the causes, in each of the components' own states."""
+    outcomes = strikes(structure).items() if "causes" in structure else [(set(), 1)]
+    return [
+        sum(chance for struck, chance in outcomes if not works(structure, up - struck))
+        for state in itertools.product([False, True], repeat=len(names))
+        for up in [set(itertools.compress(names, state))]
+    ]
 
 
 def _block_works(block, up):
@@ -78,12 +143,13 @@ def _block_works(block, up):
 
 def brute_unreliability(structure, unreliability):
     """Sums the failed states. `unreliability` maps each component to a float or a Fraction."""
-    total = 0
-    for state in itertools.product([False, True], repeat=len(unreliability)):
-        up = set(itertools.compress(unreliability, state))
-        if not works(structure, up):
-            total += math.prod(1 - q if name in up else q for name, q in unreliability.items())
-    return total
+    states = itertools.product([False, True], repeat=len(unreliability))
+    return sum(
+        failing
+        * math.prod(1 - q if up else q for q, up in zip(unreliability.values(), state, strict=True))
+        for state, failing in zip(states, failure_table(structure, unreliability), strict=True)
+        if failing
+    )
 
 
 def grid_links(side):

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from random_systems import FORMS, components_of, random_structure, works
+from random_systems import FORMS, components_of, failure_table, random_structure
 
 
 def random_document(rng, size=4, most_count=4):
@@ -75,15 +75,17 @@ def unreliability_function(document):
     structure = document["system"]
     names = components_of(structure)
     states = list(itertools.product([False, True], repeat=len(names)))
-    failed = [up for up in states if not works(structure, set(itertools.compress(names, up)))]
+    table = zip(states, failure_table(structure, names), strict=True)
+    failed = [(up, float(chance)) for up, chance in table if chance]
 
     def unreliability(counts, reliabilities):
         q = {name: 1 - r for name, r in structure.get("reliability", {}).items()}
         for row, n, r in zip(document["subsystems"], counts, reliabilities, strict=True):
             q[row["name"]] = (1 - r) ** n
         return sum(
-            math.prod(1 - q[name] if on else q[name] for name, on in zip(names, up, strict=True))
-            for up in failed
+            chance
+            * math.prod(1 - q[name] if on else q[name] for name, on in zip(names, up, strict=True))
+            for up, chance in failed
         )
 
     return unreliability

@@ -1,30 +1,15 @@
 """The commands that analyse a system or a design."""
 
 import json
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import grapopt
-from grapopt._cli import main
 from swapping_reference import bridge
 
 COOLING = Path(__file__).parents[1] / "examples" / "cooling.toml"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def command(*arguments, code=0):
-        monkeypatch.setattr(sys, "argv", ["grapopt", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        printed = capsys.readouterr()
-        assert ending.value.code == code, printed.err
-        return printed.err if code else printed.out
-
-    return command
 
 
 @pytest.fixture

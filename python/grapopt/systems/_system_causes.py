@@ -39,18 +39,23 @@ def read_system_causes(
             "under `affects`, with commas between"
         )
 
+    if not len(table) and not table.is_inline:
+        table.notes.append(f"{table.where}: the table has no rows, so there are no causes.")
+    lack = "the cause fails no component; mark one, or delete the row" if matrix else _EITHER
+
     def add(cause: Cause, row: Row) -> None:
-        hits = _marked(row, matrix) if matrix else _listed(row, table, cause, components)
+        hits = [*_marked(row, matrix)] if matrix else _listed(row, table, cause, components)
+        if not hits:
+            raise InputError(f"{row.where}: {lack}")
         for column, name, hit in hits:
             if name not in components:
-                lack = f"there is no component {name!r}{suggestion(name, components)}"
-                raise row.error(column, why_not(name) or lack)
+                unknown = f"there is no component {name!r}{suggestion(name, components)}"
+                raise row.error(column, why_not(name) or unknown)
             if name in cause.affects:
                 raise row.error(column, f"{name!r} is listed twice for {cause.name!r}")
             cause.affects[name] = hit
 
     effects = matrix or ["affects", "component"]
-    lack = "the cause fails no component; mark one, or delete the row" if matrix else _EITHER
     return gather_causes(table, effects, add, lack, account, may_repeat=not table.is_inline)
 
 
@@ -93,8 +98,9 @@ def _listed(row: Row, table: Table, cause: Cause, components: Collection[str]) -
         where = f"{row.where}, affects"
         hits = [(as_name(k, where), parse_probability(q, f"{where}.{k}")) for k, q in given.items()]
     else:
-        # Below another row of its cause, an empty hit may mean "the same", so it is not taken as 1.
-        needs_hit = row.has("hit") or (table.has("hit") and bool(cause.affects))
+        # Where a cause takes several rows, an empty hit may mean "the same", and so is not 1.
+        is_one_of_several = column == "component" or bool(cause.affects)
+        needs_hit = row.has("hit") or (table.has("hit") and is_one_of_several)
         hit = row.probability("hit") if needs_hit else 1.0
         is_one = isinstance(row.raw(column), str) and row.name(column) in components
         hits = [(name, hit) for name in ([row.name(column)] if is_one else row.names(column))]

@@ -9,7 +9,7 @@ from typing import Any
 _ODD_IN_A_NAME = re.compile(r"[^!-~ \n]|  |\n[ \n#]| \n")
 # From 0 to 1, in the spellings that have only one reading.
 _SHARES = re.compile(
-    r"(?:(?:0(?:\.[0-9]{1,99})?|1(?:\.0)?|[1-9](?:\.[0-9]{1,99})?[eE]-[0-9]{1,2})\n)*+"
+    r"(?:(?:0(?:\.[0-9]{1,99})?|1(?:\.0)?|[1-9](?:\.[0-9]{1,99})?[eE]-0?[1-9][0-9]?)\n)*+"
 )
 
 
