@@ -31,6 +31,18 @@ def grid_links(side: int) -> list[tuple[int, int]]:
     return sorted(right + [(n, n + side) for n in range(side * (side - 1))])
 
 
+def topology(name: str) -> tuple[dict[tuple[int, int], float], int, int]:
+    """Each link's length, and two far-apart nodes, of a network in the package topohub."""
+    import networkx as nx
+    import topohub
+
+    graph = nx.Graph(nx.node_link_graph(topohub.get(name), edges="edges"))
+    graph = nx.convert_node_labels_to_integers(graph)
+    source = list(nx.bfs_tree(graph, 0))[-1]
+    sink = list(nx.bfs_tree(graph, source))[-1]
+    return {(a, b): length for a, b, length in graph.edges(data="dist")}, source, sink
+
+
 def grid(side: int, reliability: float | None = None) -> grapopt.Network:
     """From one corner to the opposite one."""
     return grapopt.Network(grid_links(side), 0, side * side - 1, reliability=reliability)

@@ -34,7 +34,7 @@ def compare(
         least = trials.CAP_SECONDS / ours.seconds
         figure = f"over {least:,.1f}x" if capped else "the peer gave up"
         report(what, figure, f"{target:,}x", not capped or least >= target)
-    elif best.seconds < 0.05 and target == 5:
+    elif best.seconds < 0.05 and target in (5, 10):
         report(what, f"{ratio:,.1f}x", "peer under 50 ms")
     else:
         met = ratio >= target and ours.peak_mib < best.peak_mib
@@ -53,6 +53,14 @@ def exact() -> None:
             peers["graphillion"] = min(tries, key=lambda outcome: outcome.seconds)
         too_slow |= {peer for peer, outcome in peers.items() if math.isinf(outcome.seconds)}
         compare(f"exact reliability, {name}", run(trials.grapopt_exact, name), peers, 5)
+
+
+def all_terminal() -> None:
+    for name in [*GRIDS[:4], "K10", "K12", *BACKBONES]:
+        orders = ["as-is"] if name in GRIDS else ["as-is", "greedy"] if "K" in name else ["greedy"]
+        tries = [run(trials.graphillion_exact, name, order, True) for order in orders]
+        peers = {"graphillion": min(tries, key=lambda outcome: outcome.seconds)}
+        compare(f"all-terminal, {name}", run(trials.grapopt_all_terminal, name), peers, 10)
 
 
 def compiled() -> None:
@@ -83,7 +91,7 @@ def allocation() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (exact, compiled, sampled, allocation)}
+    parts = {part.__name__: part for part in (exact, all_terminal, compiled, sampled, allocation)}
     for name in [name for name in sys.argv[1:] if name in parts] or parts:
         parts[name]()
 

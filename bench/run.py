@@ -6,7 +6,9 @@ from pathlib import Path
 
 SCRIPTS = [
     "peers",
+    "large_networks",
     "redundancy",
+    "network_design",
     "subsystems",
     "reliability_redundancy",
     "multistate",

@@ -92,16 +92,28 @@ def repyability_exact(name: str) -> Work:
     return lambda: build().sf()
 
 
-def graphillion_exact(name: str, traversal: str) -> Work:
+def graphillion_exact(name: str, traversal: str, all_terminal: bool = False) -> Work:
     from graphillion import GraphSet, Universe
 
     links, source, sink = network(name)
+    terminals = sorted({end for link in links for end in link}) if all_terminal else [source, sink]
 
     def work() -> float:
         Universe.set_universe(links, traversal=traversal)
-        return GraphSet.reliability(dict.fromkeys(links, RELIABILITY), [source, sink])
+        return GraphSet.reliability(dict.fromkeys(links, RELIABILITY), terminals)
 
     return work
+
+
+def grapopt_all_terminal(name: str) -> Work:
+    import grapopt
+
+    links = network(name)[0]
+    return lambda: (
+        grapopt.evaluate(
+            grapopt.Network(links, terminals="all", reliability=RELIABILITY), "bdd", threads=1
+        ).reliability
+    )
 
 
 def grapopt_compiled(name: str, importances: bool) -> Work:
