@@ -25,7 +25,7 @@ def bounds() -> None:
 
 
 def rare_events() -> None:
-    """Only the stars of the two terminals are least cuts, so the answer is 2 q^10 to within 10 q."""
+    """Only the stars of the two terminals are least cuts, so the answer is near 2 q^10."""
     links = list(nx.convert_node_labels_to_integers(nx.hypercube_graph(10)).edges)
     for chance in (1e-3, 1e-6, 1e-9, 1e-12, 1e-15):
         system = grapopt.Network(links, 0, 1023, unreliability=chance)
