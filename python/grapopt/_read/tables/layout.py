@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from grapopt._common.numerals import read_numeral
@@ -48,7 +49,7 @@ def find_totals(records: Sequence[Record], layout: Layout) -> dict[int, str]:
     """The label of each row of totals, by row number. A row that is complete is never one."""
     suspects: list[Record] = []
     for at in layout.required:
-        if at != layout.group:
+        if at != layout.group and not _is_full(records, at):
             suspects += [
                 row
                 for row in records
@@ -64,6 +65,14 @@ def find_totals(records: Sequence[Record], layout: Layout) -> dict[int, str]:
     if layout.figures and len(records) > 1 and _is_bare_sum(records[-1][1], layout):
         labels[records[-1][0]] = "unnamed"
     return {number: label for number, label in sorted(labels.items()) if label}
+
+
+def _is_full(records: Sequence[Record], at: int) -> bool:
+    """A quick look, which may miss that a column has no empty cell."""
+    try:
+        return {"", None}.isdisjoint(map(itemgetter(at), map(itemgetter(1), records)))
+    except (IndexError, TypeError):
+        return False
 
 
 def _is_bare_sum(cells: Sequence[object], layout: Layout) -> bool:
