@@ -40,8 +40,9 @@ class Decisions {
   [[nodiscard]] std::size_t bytes_with(std::size_t more) const {
     std::size_t slots = slots_.size();
     while (room(slots) <= size() + open_ + more) slots *= 2;
-    const std::size_t each = sizeof(Ref) + sizeof(Answer) / kSlotsPerAnswer;
-    return slots * each + room(slots) * sizeof(Decision);
+    const std::size_t answers =
+        std::max(slots / kSlotsPerAnswer, answers_.size() * (is_crowded() ? 2 : 1));
+    return slots * sizeof(Ref) + answers * sizeof(Answer) + room(slots) * sizeof(Decision);
   }
 
   Ref make(std::uint32_t depth, Ref down, Ref up) {
@@ -67,6 +68,7 @@ class Decisions {
   /// The result may be wrong where more than `failures` components have failed.
   void start(Ref dominant, Ref first, Ref second, std::uint32_t failures) {
     dominant_ = dominant;
+    misses_ = 0;
     open_ = 0;
     next_ = {first, second, failures, kPending};
   }
@@ -74,6 +76,13 @@ class Decisions {
   /// Goes on for at most `steps`, which it counts down; each makes at most one node, sooner or
   /// later. It keeps its own stack, so that it can pause and a long series cannot overflow.
   Ref resume(std::size_t& steps) {
+    if (is_crowded()) {
+      const std::size_t count = 2 * answers_.size();
+      answers_ = std::vector<Answer>();
+      answers_.resize(count);
+      misses_ = 0;
+    }
+    const std::size_t allowed = steps;
     Ref a = next_.first;
     Ref b = next_.second;
     std::uint32_t failures = next_.failures;
@@ -115,7 +124,7 @@ class Decisions {
         answer(asked.first, asked.second) = asked;
       }
       if (call == calls_.data()) {
-        open_ = 0;
+        open_ = misses_ = 0;
         return result;
       }
       call[-1].asked.result = result;
@@ -124,6 +133,7 @@ class Decisions {
       failures = call[-1].asked.failures;
     }
     open_ = static_cast<std::size_t>(call - calls_.data());
+    misses_ += allowed;
     next_ = {a, b, failures, kPending};
     return kPending;
   }
@@ -131,7 +141,7 @@ class Decisions {
   /// Drops the nodes that no root leads to, and renames the roots. It ends what was started.
   void collect(std::vector<Ref>& roots) {
     compact(roots);
-    open_ = 0;
+    open_ = misses_ = 0;
     std::size_t slots = 64;
     while (room(slots) <= 2 * size() && slots < slots_.size()) slots *= 2;
     if (slots < slots_.size()) nodes_.shrink_to_fit();
@@ -169,7 +179,13 @@ class Decisions {
     return (key ^ key >> 29) * 0x9E3779B97F4A7C15U;
   }
 
-  Answer& answer(Ref a, Ref b) { return answers_[hash(a, b, 0) >> 32 & (answers_.size() - 1)]; }
+  /// Nodes that are made together are asked about together, so `b` is left unscattered.
+  Answer& answer(Ref a, Ref b) {
+    return answers_[((hash(a, 0, 0) >> 32) + b) & (answers_.size() - 1)];
+  }
+
+  /// An operation that forgets its own answers repeats work, which can take exponential time.
+  [[nodiscard]] bool is_crowded() const { return misses_ > answers_.size(); }
 
   void compact(std::vector<Ref>& roots) {
     answers_ = std::vector<Answer>();
@@ -194,11 +210,12 @@ class Decisions {
 
   /// The old tables go first, so that growing takes no more memory than the result.
   void index(std::size_t slots) {
+    const std::size_t answers = std::max(answers_.size(), slots / kSlotsPerAnswer);
     slots_ = std::vector<Ref>();
     answers_ = std::vector<Answer>();
     nodes_.reserve(room(slots));
     slots_.resize(slots);
-    answers_.resize(slots / kSlotsPerAnswer);
+    answers_.resize(answers);
     shift_ = 64 - lowest_one(slots);
     const auto mask = static_cast<Ref>(slots - 1);
     const auto key_of = [&](std::size_t ref) {
@@ -221,6 +238,7 @@ class Decisions {
   std::vector<Answer> answers_;
   std::vector<Call> calls_;
   std::size_t open_ = 0;
+  std::size_t misses_ = 0;  ///< In the operation under way, since the computed table was doubled.
   Answer next_{};
   Ref dominant_ = kFails;
 };
