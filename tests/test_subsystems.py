@@ -503,3 +503,13 @@ def test_no_proof_is_claimed_where_the_bound_may_fail():
     )
     with pytest.raises(InputError, match="imperfect switch"):
         grapopt.solve(problem, "exact")
+
+
+def test_a_study_runs_and_resumes_on_subsystems(tmp_path):
+    problem = grapopt.benchmarks.load("coit-liu")
+    best = grapopt.solve(problem).value
+    options = {"seeds": 2, "max_evaluations": 500, "path": tmp_path / "runs.jsonl"}
+    runs = grapopt.study([problem], ["auto", "ga"], **options)
+    assert len(runs) == 4
+    assert (runs["value"].dropna() <= best + 1e-12).all()
+    assert grapopt.study([problem], ["auto", "ga"], **options).equals(runs)

@@ -286,3 +286,31 @@ TEST(subsystems_without_a_formula_are_refused) {
   CHECK_THROWS(InputError, "beta has no formula",
                one_subsystem(Datasheet::repaired(9, 1), rules, goal));
 }
+
+TEST(a_stand_in_leaves_a_failure_cost_open_though_it_improves) {
+  for (const double failure_cost : {0.0, 1e6}) {
+    RedundancyData data{
+        {{{0, {1}}}, {kInfinity}, {}}, {Probability::of_working(0.9)}, {}, {0, 0.5}};
+    data.goal.failure_cost = failure_cost;
+    RedundancyProblem problem(Blocks::all_in_series(1), data);
+    run_search(problem, {}, [&](Tracker& tracker, Random&) {
+      detail::Question question(problem, tracker);
+      const detail::SubsystemMenus menus(problem, question, 0.02);
+      CHECK(menus.menus[0][0].saturated());
+      CHECK(menus.offer(question, {&menus.menus[0][0]}) == (failure_cost == 0));
+    });
+  }
+}
+
+TEST(a_menu_that_ends_short_of_saturating_is_not_complete) {
+  RedundancyData data{{{{0, {1}}}, {1000}, {}}, {}, {}, Goal::most_reliable()};
+  data.datasheets = {Datasheet::of(Lifetime::exponential(0.1))};
+  data.subsystems.resize(1);
+  data.subsystems[0].strategy = Redundancy::mixed;
+  data.mission = Mission::lasting(1000);
+  RedundancyProblem problem(Blocks::all_in_series(1), data);
+  run_search(problem, {}, [&](Tracker& tracker, Random&) {
+    const detail::Question question(problem, tracker);
+    CHECK(!detail::SubsystemMenus(problem, question, 1e-3).complete);
+  });
+}
