@@ -52,7 +52,8 @@ const char* name_of(Enum value, Names names) {
 }
 
 inline const char* name_of(StopReason reason) {
-  return name_of(reason, {"finished", "time-limit", "evaluations", "callback", "interrupted", "gap"});
+  return name_of(reason,
+                 {"finished", "time-limit", "evaluations", "callback", "interrupted", "gap"});
 }
 
 /// Runs `call` with the GIL. Ctrl-C inside it ends the search, which keeps its best design.

@@ -93,7 +93,7 @@ void bind_options(py::module_& module) {
       .def_readonly("seconds", &Progress::seconds)
       .def_readonly("value", &Progress::value)
       .def_readonly("gap", &Progress::gap)
-.def_readonly("bound", &Progress::bound);
+      .def_readonly("bound", &Progress::bound);
 
   py::class_<RunOptions>(module, "RunOptions")
       .def(py::init<>())

@@ -13,7 +13,14 @@
 
 namespace grapopt {
 
-enum class StopReason : std::uint8_t { finished, time_limit, evaluations, callback, interrupted, gap };
+enum class StopReason : std::uint8_t {
+  finished,
+  time_limit,
+  evaluations,
+  callback,
+  interrupted,
+  gap
+};
 
 /// Unwinds a computation that must end early. `solve` catches it and returns the best so far.
 class Stopped : public std::exception {

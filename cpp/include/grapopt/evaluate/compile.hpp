@@ -41,7 +41,8 @@ inline Graph compile_modules(const Modules& modules, const CompileOptions& optio
       continue;
     }
     if (const auto* tree = std::get_if<Tree>(&module)) {
-      graph = BlockDiagram(tree->blocks, {options.memory_limit, 1, options.max_failures}, stop).graph(stop);
+      graph = BlockDiagram(tree->blocks, {options.memory_limit, 1, options.max_failures}, stop)
+                  .graph(stop);
       for (Level& level : graph.levels) level.component = tree->inputs[level.component];
     } else {
       const Mesh& mesh = std::get<Mesh>(module);
@@ -82,7 +83,8 @@ inline Graph likely_graph(const System& system, std::vector<Probability> chances
     chances.push_back(gate != nullptr ? chance_of(*gate, chances) : Probability{});
   }
   double dropped = 0;
-  Graph graph = compile_modules(modules, {memory_limit}, {memory_limit, true, &chances, width}, dropped, stop);
+  Graph graph = compile_modules(modules, {memory_limit}, {memory_limit, true, &chances, width},
+                                dropped, stop);
   is_exact = dropped == 0;
   return graph;
 }

@@ -54,7 +54,8 @@ struct Graph {
 };
 
 /// The chance of failure from each ref, by depth.
-inline std::vector<std::vector<double>> failure_values(const Graph& graph, const std::vector<Probability>& chances) {
+inline std::vector<std::vector<double>> failure_values(const Graph& graph,
+                                                       const std::vector<Probability>& chances) {
   std::vector<std::vector<double>> failing(graph.levels.size() + 1, {1, 0});
   for (std::size_t depth = graph.levels.size(); depth-- > 0;) {
     const Probability p = chances[graph.levels[depth].component];

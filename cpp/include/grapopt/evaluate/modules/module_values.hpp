@@ -65,7 +65,8 @@ class ModuleValues {
   /// On the unreliability, with room for rounding.
   [[nodiscard]] Range interval(std::size_t output = 0) const {
     constexpr double kRounding = 1e-10;
-    return {best(output).fails * (1 - kRounding), std::min(1.0, worst(output).fails * (1 + kRounding))};
+    return {best(output).fails * (1 - kRounding),
+            std::min(1.0, worst(output).fails * (1 + kRounding))};
   }
 
   /// The widest output's interval, as a share of the rarer outcome's upper bound.

@@ -36,7 +36,9 @@ inline Blocks blocks_with_causes(const System& system) {
 inline System without(const System& system, const std::vector<bool>& failed) {
   if (system.network() == nullptr) return system;
   Network network = *system.network();
-  const auto is_down = [&](std::size_t component) { return component != kNone && failed[component]; };
+  const auto is_down = [&](std::size_t component) {
+    return component != kNone && failed[component];
+  };
   for (std::size_t i = 0; i < network.links.size(); ++i) {
     Link& link = network.links[i];
     if (is_down(network.link_component(i)) || is_down(network.node_component(link.from)) ||
