@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "brute_force.hpp"
@@ -287,7 +288,7 @@ TEST(two_stage_sampling_is_unbiased_however_rare_the_failure) {
     detail::ModuleValues exact(detail::modules_of(system), variables, {});
     exact.start({});
     detail::TwoStageSampler sampler(system, variables, detail::Sampled::system, trial, {});
-    sampler.run(60'000, 1, {});
+    sampler.run(200'000, 1, {});
     const Range range = sampler.interval(1 - 1e-9);
     const double fails = exact.best().fails;
     CHECK(range.lower <= fails && fails <= range.upper);
@@ -307,6 +308,20 @@ TEST(a_seed_fixes_a_sampled_answer_on_any_threads) {
   // Only the stars of the two terminals are cuts of six links.
   CHECK_NEAR(found[0] / 2e-54, 1, 0.25);
   CHECK(found[0] == found[1]);
+}
+
+TEST(a_sum_that_few_samples_carry_gets_no_narrow_interval) {
+  // The first stage finds the vote's countless large cuts, and hardly ever the one that matters.
+  Blocks blocks(100);
+  std::vector<std::size_t> all(100);
+  std::iota(all.begin(), all.end(), std::size_t{0});
+  const std::size_t vote = blocks.k_out_of_n(80, all);
+  blocks.series({vote, blocks.parallel({0, 1, 2, 3, 4, 5, 6, 7})});
+  EvaluationOptions options;
+  options.memory_limit = 1;
+  options.max_samples = 20'000;
+  const Range range = evaluate(blocks, all_failing(blocks, 1e-3), options).unreliability_interval;
+  CHECK(range.lower <= 1e-24 && 1e-24 <= range.upper);
 }
 
 TEST(bad_terminals_and_causes_are_refused) {

@@ -92,15 +92,17 @@ class TwoStageSampler {
 
   /// Exact if plain, and otherwise approximate.
   [[nodiscard]] Range interval(double confidence) const {
-    if (is_plain()) return binomial_interval(tally_.failures, tally_.samples, confidence);
-    if (!(tally_.sum > 0))
-      return {0, binomial_interval(tally_.failures, tally_.samples, confidence).upper};
+    const Range first = binomial_interval(tally_.failures, tally_.samples, confidence);
+    if (is_plain()) return first;
+    if (!std::isnormal(tally_.squares)) return {0, first.upper};
     // As many equal failures as would have the same relative variance.
     const auto worth = static_cast<std::uint64_t>(tally_.sum * tally_.sum / tally_.squares);
     const std::uint64_t hits = std::clamp<std::uint64_t>(worth, 1, tally_.samples);
     const Range unit = binomial_interval(hits, tally_.samples, confidence);
     const double weight = scale_ * tally_.sum / static_cast<double>(hits);
-    return {weight * unit.lower, std::min(1.0, weight * unit.upper)};
+    // Where a few samples carry the sum, far larger ones may be unseen. The first stage caps them.
+    const bool is_steady = hits >= 100 || (hits >= 10 && 2 * hits >= tally_.failures);
+    return {weight * unit.lower, is_steady ? std::min(1.0, weight * unit.upper) : first.upper};
   }
 
   /// A variable that never fails is never seen to matter.
