@@ -324,6 +324,19 @@ TEST(a_sum_that_few_samples_carry_gets_no_narrow_interval) {
   CHECK(range.lower <= 1e-24 && 1e-24 <= range.upper);
 }
 
+TEST(importances_are_not_exact_because_the_bounds_meet) {
+  Blocks blocks(4);
+  blocks.parallel({3, blocks.k_out_of_n(2, {0, 1, 2})});
+  auto components = all_failing(blocks, 0.5);
+  components[3] = {1, 0};
+  EvaluationOptions options;
+  options.memory_limit = 1;
+  CHECK(evaluate(blocks, components, options).method == EvaluationMethod::bdd);
+  options.importance = true;
+  const Evaluation found = evaluate(blocks, components, options);
+  CHECK(found.method != EvaluationMethod::bdd || found.birnbaum[3] == 0.5);
+}
+
 TEST(bad_terminals_and_causes_are_refused) {
   Network network = grid(2, 2);
   CHECK_THROWS(InputError, "two nodes", network.set_terminals({1}));

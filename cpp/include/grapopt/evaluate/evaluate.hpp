@@ -198,10 +198,10 @@ class Narrowing {
     const Probability best = values_.best(output);
     const Probability worst = values_.worst(output);
     Evaluation result{best, EvaluationMethod::bdd, {best.fails, best.fails}, 0, {}, {}};
-    if ((!values_.refusal() && !is_cut_short_) ||
-        (best.fails == worst.fails && best.works == worst.works)) {
+    if (!values_.refusal() && !is_cut_short_) return result;
+    // Bounds that meet settle the chance, but not the importances.
+    if (!options_.importance && best.fails == worst.fails && best.works == worst.works)
       return result;
-    }
     const Range bounds = values_.interval(output);
     result.method = EvaluationMethod::bounds;
     result.unreliability_interval = bounds;
