@@ -337,6 +337,14 @@ TEST(importances_are_not_exact_because_the_bounds_meet) {
   CHECK(found.method != EvaluationMethod::bdd || found.birnbaum[3] == 0.5);
 }
 
+TEST(a_rare_supply_keeps_its_digits) {
+  Network network = grid(2, 2);
+  network.sinks = {1, 3};
+  const auto table = supply(network, std::vector(4, Probability::of_working(1e-20)));
+  CHECK_NEAR(table[0].chance.works / 1e-20, 1, 1e-12);
+  CHECK_NEAR(table[1].chance.works / 2e-40, 1, 1e-12);
+}
+
 TEST(bad_terminals_and_causes_are_refused) {
   Network network = grid(2, 2);
   CHECK_THROWS(InputError, "two nodes", network.set_terminals({1}));

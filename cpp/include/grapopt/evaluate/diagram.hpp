@@ -53,10 +53,12 @@ struct Graph {
   }
 };
 
-/// The chance of failure from each ref, by depth.
+/// The chance of failure from each ref, by depth; of success if the `goal` is kWorks.
 inline std::vector<std::vector<double>> failure_values(const Graph& graph,
-                                                       const std::vector<Probability>& chances) {
-  std::vector<std::vector<double>> failing(graph.levels.size() + 1, {1, 0});
+                                                       const std::vector<Probability>& chances,
+                                                       Ref goal = kFails) {
+  std::vector<std::vector<double>> failing(graph.levels.size() + 1, {0, 0});
+  for (auto& row : failing) row[goal] = 1;
   for (std::size_t depth = graph.levels.size(); depth-- > 0;) {
     const Probability p = chances[graph.levels[depth].component];
     const std::vector<double>& below = failing[depth + 1];

@@ -27,9 +27,9 @@ struct Given {
 };
 
 /// For each variable, in two passes. Each is a sum of its own, so it keeps its digits.
-inline std::vector<Given> failure_given(const Graph& graph,
-                                        const std::vector<Probability>& chances) {
-  const std::vector<std::vector<double>> failing = failure_values(graph, chances);
+inline std::vector<Given> failure_given(const Graph& graph, const std::vector<Probability>& chances,
+                                        Ref goal = kFails) {
+  const std::vector<std::vector<double>> failing = failure_values(graph, chances, goal);
   std::vector<Given> result(chances.size());
   std::vector<double> reached(graph.refs(0));
   reached[graph.root] = 1;

@@ -165,10 +165,15 @@ class MeshBounds {
       chances.push_back(selects ? Probability{1, 0} : parts.best[level.component]);
       level.component = chances.size() - 1;
     }
-    const std::vector<Given> given = failure_given(beam.graph, chances);
+    const std::vector<Given> failing = failure_given(beam.graph, chances);
+    const bool is_supply_rare =
+        std::any_of(levels.begin(), levels.end(), [&](auto i) { return failing[i].down > 0.5; });
+    const auto working =
+        is_supply_rare ? failure_given(beam.graph, chances, kWorks) : std::vector<Given>();
     std::vector<Probability> values;
     for (const std::size_t level : levels) {
-      values.push_back({std::max(0.0, 1 - given[level].down - beam.dropped), given[level].down});
+      const double works = is_supply_rare ? working[level].down : 1 - failing[level].down;
+      values.push_back({std::max(0.0, works - beam.dropped), failing[level].down});
     }
     return values;
   }
