@@ -345,6 +345,14 @@ TEST(a_rare_supply_keeps_its_digits) {
   CHECK_NEAR(table[1].chance.works / 2e-40, 1, 1e-12);
 }
 
+TEST(a_lone_sink_has_the_chance_of_its_system) {
+  const System system = hypercube(5);
+  EvaluationOptions options;
+  options.memory_limit = 1;
+  options.max_samples = 50'000;
+  CHECK_NEAR(supply(system, all_failing(system, 1e-4), options)[0].chance.fails / 2e-20, 1, 0.5);
+}
+
 TEST(bad_terminals_and_causes_are_refused) {
   Network network = grid(2, 2);
   CHECK_THROWS(InputError, "two nodes", network.set_terminals({1}));

@@ -98,7 +98,6 @@ class Narrowing {
 
   [[nodiscard]] Modules modules() const {
     if (!each_sink_) return modules_of(system_);
-    require(system_.network() != nullptr, "only a network has sinks to supply");
     return NetworkModules(mesh_of(*system_.network(), system_.threats()), system_.variables())
         .of_each_sink();
   }
@@ -263,7 +262,10 @@ inline std::vector<Evaluation> supply(const System& system,
                                       const EvaluationOptions& options = {},
                                       const Stop& stop = {}) {
   detail::require(!options.importance, "importance: it is of the whole system, so use evaluate");
-  return detail::Narrowing(system, components, true, options, stop).run();
+  detail::require(system.network() != nullptr, "only a network has sinks to supply");
+  // A lone sink is the system, whose rare failures can be sampled too.
+  const bool has_several = system.network()->sinks.size() > 1;
+  return detail::Narrowing(system, components, has_several, options, stop).run();
 }
 
 }  // namespace grapopt
