@@ -353,6 +353,18 @@ TEST(a_lone_sink_has_the_chance_of_its_system) {
   CHECK_NEAR(supply(system, all_failing(system, 1e-4), options)[0].chance.fails / 2e-20, 1, 0.5);
 }
 
+TEST(short_pieces_of_work_heed_the_stop) {
+  const System system = grid(3, 3);
+  detail::TwoStageSampler sampler(system, all_failing(system, 0.5), detail::Sampled::system, 1, {});
+  CHECK_THROWS(Stopped, "stopped", sampler.run(1000, 1, Stop(0)));
+
+  const Stop whole(kInfinity, [] { throw Stopped(StopReason::interrupted); });
+  const auto take_shares = [&] {
+    while (whole.seconds() < 2) whole.share(0.5).check();
+  };
+  CHECK_THROWS(Stopped, "stopped", take_shares());
+}
+
 TEST(bad_terminals_and_causes_are_refused) {
   Network network = grid(2, 2);
   CHECK_THROWS(InputError, "two nodes", network.set_terminals({1}));

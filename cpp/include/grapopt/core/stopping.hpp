@@ -53,7 +53,9 @@ class Stop {
   /// Ends after this share of the time that is left. It must not outlive this one.
   [[nodiscard]] Stop share(double part) const {
     if (time_limit_ == kInfinity && !poll_) return {};
-    return Stop(part * std::max(seconds_left(), 0.0), [this] { check(); });
+    Stop own(part * std::max(seconds_left(), 0.0), [this] { check(); });
+    own.next_poll_ = 0;  // Or a run of short shares would never poll.
+    return own;
   }
 
   void check() const {

@@ -131,22 +131,24 @@ class TwoStageSampler {
   void choose_exponent(const Stop& stop) {
     constexpr std::uint64_t kProbe = 16 * kBlockBits;
     std::vector<Block> cells(sliced_.cells());
-    const auto probe = [&] {
-      stop.check();
+    const auto probe = [&](std::uint64_t samples) {
       const auto failures =
-          sample_states(sliced_, thresholds_, options_, streams_++, kProbe, cells.data());
-      return static_cast<double>(failures) / kProbe;
+          sample_states(sliced_, thresholds_, options_, streams_++, samples, cells.data(),
+                        [&](const Block*, const Block&) { stop.check(); });
+      return static_cast<double>(failures) / static_cast<double>(samples);
     };
-    rate_ = probe();
+    // One block shows a common failure, and on a large network blocks are slow just then.
+    rate_ = probe(kBlockBits);
+    if (rate_ < 20 * kRate) rate_ = probe(kProbe);
     if (rate_ >= kRate / 4) return;
     double low = 1e-4;
     double high = 1;
     for (int step = 0; step < 11; ++step) {
       set_exponent(std::sqrt(low * high));
-      (probe() >= kRate ? low : high) = exponent_;
+      (probe(kProbe) >= kRate ? low : high) = exponent_;
     }
     set_exponent(low);
-    rate_ = std::max(probe(), kRate);
+    rate_ = std::max(probe(kProbe), kRate);
     // Squares of such figures would underflow.
     const Tally first = piece(streams_++, kProbe, stop);
     if (first.sum > 0) scale_ = first.sum;
@@ -159,9 +161,8 @@ class TwoStageSampler {
       tally.unsupplied.resize(sliced_.system().network()->all_sinks().size());
     const bool has_second_stage = !is_plain() || what_ == Sampled::importance;
     std::vector<Block> cells(sliced_.cells());
-    std::size_t blocks = 0;
     const auto see = [&](const Block* states, const Block& failed) {
-      if (++blocks % 16 == 0) stop.check();
+      stop.check();
       for (std::size_t i = 0; i < tally.unsupplied.size(); ++i) {
         tally.unsupplied[i] += kBlockBits - count_ones(sliced_.supply(states, i));
       }
