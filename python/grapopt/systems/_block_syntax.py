@@ -12,6 +12,8 @@ from grapopt.errors import InputError, LimitError
 MAX_DEPTH = 100
 _WHERE = "system.blocks"
 _TOKEN = re.compile(r"""\s*(?:([(),])|"([^"]*)"|'([^']*)'|([^\s(),"'][^(),"]*)|(\Z))""")
+_CURLY_QUOTES = "\u2018\u201a\u201c\u201d\u201e"
+"""Those that may open a quotation; the other single one is an apostrophe too."""
 _VOTE = re.compile(r"(\d{1,9})[- ]?(?:out[- ]of|oo|of)(?:[- ]?(\d{1,9}))?", re.ASCII)
 
 
@@ -176,6 +178,8 @@ class _Parser:
         self._start, self._end = match.start(match.lastindex), match.end()
         self._word = match[match.lastindex].strip()
         self._kind = (self._word, "quoted", "quoted", "word", "end")[match.lastindex - 1]
+        if self._kind == "word" and self._word.startswith(tuple(_CURLY_QUOTES)):
+            self._fail("a curly quotation mark quotes nothing; type a straight one")
 
     def _fail(self, cause: str) -> NoReturn:
         rest = self._text[self._start :]
@@ -197,10 +201,11 @@ class _Parser:
         if self._kind != ")":
             self._fail("expected ',' or ')'")
         self._advance()
-        return _combine(word.lower(), parts)
+        return _combine(word, parts)
 
 
-def _combine(word: str, parts: list[Block | str]) -> Block:
+def _combine(written: str, parts: list[Block | str]) -> Block:
+    word = written.lower()
     if word in ("series", "parallel"):
         return series(*parts) if word == "series" else parallel(*parts)
     if word == "k_out_of_n":
@@ -212,4 +217,7 @@ def _combine(word: str, parts: list[Block | str]) -> Block:
             raise InputError(f"{_WHERE}: {word} has {len(parts)} parts")
         return k_out_of_n(int(vote[1]), *parts)
     known = ("series", "parallel", "2-out-of-3", "k_out_of_n")
-    raise InputError(f"{_WHERE}: unknown kind of block {word!r:.60}{suggestion(word, known)}")
+    hint = suggestion(word, known)
+    if "did you" not in hint and len(parts) == 1 and isinstance(parts[0], str):
+        hint += f'; a name with brackets needs quotes, as in "{written:.60} ({parts[0]:.60})"'
+    raise InputError(f"{_WHERE}: unknown kind of block {word!r:.60}{hint}")

@@ -133,7 +133,8 @@ def block_notes(
     ]
     repeats = [f"{where}: {repeat}" for repeat in _repeats(blocks)]
     notes = _counted(notes, len(found)) + _counted(repeats[:_MOST_NAMED], len(repeats))
-    if where == "system.blocks" and (joined := [name for name in components if ";" in name]):
+    joined = [name for name in components if ";" in name] or _spaced_lists(blocks)
+    if where == "system.blocks" and joined:
         notes.append(
             f"{where}: {shown(joined[0])} is read as one component; separate several with commas."
         )
@@ -145,6 +146,12 @@ def block_notes(
             "the other components alone decide whether the system works; check the repeated names."
         )
     return notes
+
+
+def _spaced_lists(blocks: Sequence[Block]) -> list[str]:
+    """Names with spaces that are all of a block, as in parallel(a b c). A gate may be an alias."""
+    lone = (block.parts[0] for block in blocks if len(block.parts) == 1 and not block.name)
+    return [part for part in lone if isinstance(part, str) and " " in part]
 
 
 def _repeats(blocks: Sequence[Block]) -> list[str]:
