@@ -49,7 +49,7 @@ def minimal_cut_sets(
     The arguments are those of `minimal_path_sets`. A system that never works has one, empty, set.
     Components with a fixed reliability of 0 or 1 are taken as failed or working, and are in none.
     A cause is a member like a component, and so is a hit that is uncertain, as "flood hits pump".
-    With a `max_size`, no full diagram is needed, so the system may be of any width.
+    With a `max_size`, no full diagram is needed, so the system may be as wide as a sweep allows.
     """
     with Clock("minimal cut sets", time_limit, progress) as clock:
         return _minimal_sets(Subject(system), True, max_size, limit, memory_limit, clock)
