@@ -181,6 +181,8 @@ def test_other_parts_that_cannot_matter():
         ("parallel(series(Pump, a), series(pump, b))", "differ only in case"),
         ("parallel(series(valve, a), series(valve, b), series(vlave, c))", "'vlave' and 'valve'"),
         ("series(a, parallel(b; c))", "'b; c' is read as one component"),
+        ("parallel(\u201ca, b\u201d, c)", "curly quotation mark"),
+        ("parallel(\u2018pump\u2019, Bob\u2019s fan)", "curly quotation mark"),
         ("parallel(a b c)", "'a b c' is read as one component"),
         ("series(a, parallel(a, spare))", "'spare' cannot affect"),
     ],
@@ -189,22 +191,9 @@ def test_blocks(blocks, words):
     assert words in grapopt.evaluate(Blocks(blocks, reliability=0.9)).notes[0]
 
 
-@pytest.mark.parametrize(
-    ("blocks", "words"),
-    [
-        ("parallel(\u201ca, b\u201d, c)", "character 10: a curly quotation mark"),
-        ("parallel(\u2018a\u2019, a)", "character 10: a curly quotation mark"),
-        ("series(Pump (A), b)", r'needs quotes, as in "Pump \(A\)"'),
-    ],
-)
-def test_a_name_that_needs_straight_quotes(blocks, words):
-    with pytest.raises(grapopt.InputError, match=words):
-        Blocks(blocks)
-
-
-def test_an_apostrophe_or_a_quoted_curly_mark_is_part_of_a_name():
-    names = ("Bob\u2019s pump", "\u201cA\u201d")
-    assert Blocks(f'series({names[0]}, "{names[1]}")').components == names
+def test_a_name_with_brackets_gets_a_hint():
+    with pytest.raises(grapopt.InputError, match=r'needs quotes, as in "Pump \(A\)"'):
+        Blocks("series(Pump (A), b)")
 
 
 def test_sound_models_have_no_notes():

@@ -12,8 +12,6 @@ from grapopt.errors import InputError, LimitError
 MAX_DEPTH = 100
 _WHERE = "system.blocks"
 _TOKEN = re.compile(r"""\s*(?:([(),])|"([^"]*)"|'([^']*)'|([^\s(),"'][^(),"]*)|(\Z))""")
-_CURLY_QUOTES = "\u2018\u201a\u201c\u201d\u201e"
-"""Those that may open a quotation; the other single one is an apostrophe too."""
 _VOTE = re.compile(r"(\d{1,9})[- ]?(?:out[- ]of|oo|of)(?:[- ]?(\d{1,9}))?", re.ASCII)
 
 
@@ -178,8 +176,6 @@ class _Parser:
         self._start, self._end = match.start(match.lastindex), match.end()
         self._word = match[match.lastindex].strip()
         self._kind = (self._word, "quoted", "quoted", "word", "end")[match.lastindex - 1]
-        if self._kind == "word" and self._word.startswith(tuple(_CURLY_QUOTES)):
-            self._fail("a curly quotation mark quotes nothing; type a straight one")
 
     def _fail(self, cause: str) -> NoReturn:
         rest = self._text[self._start :]

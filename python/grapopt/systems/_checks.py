@@ -22,6 +22,7 @@ _MOST_SETS = 20_000
 _MANY_NODES = 500
 _FEW_PAIRS = 8
 _NEARBY = 5
+_CURLY_QUOTES = "\u2018\u201a\u201c\u201d\u201e"
 
 
 def network_notes(
@@ -137,6 +138,11 @@ def block_notes(
     if where == "system.blocks" and joined:
         notes.append(
             f"{where}: {shown(joined[0])} is read as one component; separate several with commas."
+        )
+    if where == "system.blocks" and (curly := [n for n in components if n[0] in _CURLY_QUOTES]):
+        notes.append(
+            f"{where}: the curly quotation mark is part of the name {shown(curly[0])}; to quote a "
+            "name, type straight ones."
         )
     size = sum(len(block.parts) for block in blocks)
     # In a tree that names each component once, every one matters.
