@@ -197,10 +197,11 @@ class _Parser:
         if self._kind != ")":
             self._fail("expected ',' or ')'")
         self._advance()
-        return _combine(word.lower(), parts)
+        return _combine(word, parts)
 
 
-def _combine(word: str, parts: list[Block | str]) -> Block:
+def _combine(written: str, parts: list[Block | str]) -> Block:
+    word = written.lower()
     if word in ("series", "parallel"):
         return series(*parts) if word == "series" else parallel(*parts)
     if word == "k_out_of_n":
@@ -212,4 +213,7 @@ def _combine(word: str, parts: list[Block | str]) -> Block:
             raise InputError(f"{_WHERE}: {word} has {len(parts)} parts")
         return k_out_of_n(int(vote[1]), *parts)
     known = ("series", "parallel", "2-out-of-3", "k_out_of_n")
-    raise InputError(f"{_WHERE}: unknown kind of block {word!r:.60}{suggestion(word, known)}")
+    hint = suggestion(word, known)
+    if "did you" not in hint and len(parts) == 1 and isinstance(parts[0], str):
+        hint += f'; a name with brackets needs quotes, as in "{written:.60} ({parts[0]:.60})"'
+    raise InputError(f"{_WHERE}: unknown kind of block {word!r:.60}{hint}")
