@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -155,7 +156,7 @@ class Narrowing {
       const Sampled what = each_sink_            ? Sampled::each_sink
                            : options_.importance ? Sampled::importance
                                                  : Sampled::system;
-      sampler_.emplace(system_, variables_, what, options_.seed, stop);
+      sampler_ = std::make_unique<TwoStageSampler>(system_, variables_, what, options_.seed, stop);
     }
     const auto left = static_cast<double>(options_.max_samples - sampler_->tally().samples);
     const double samples = std::clamp(2 * work / sampler_->sample_work(), 1.0, left);
@@ -243,7 +244,7 @@ class Narrowing {
   bool each_sink_;
   std::size_t threads_;
   ModuleValues values_;
-  std::optional<TwoStageSampler> sampler_;
+  std::unique_ptr<TwoStageSampler> sampler_;
   bool is_cut_short_ = false;
 };
 

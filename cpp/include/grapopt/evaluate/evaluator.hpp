@@ -108,22 +108,26 @@ class Evaluator {
 
   /// Whether `enclose` may succeed.
   [[nodiscard]] bool may_enclose() const {
-    return options_.kind == EvaluatorKind::automatic && system_.network() != nullptr && loose_in_a_row_ < 3;
+    return options_.kind == EvaluatorKind::automatic && system_.network() != nullptr &&
+           loose_in_a_row_ < 3;
   }
 
   /// For a network with no diagram: guaranteed bounds, at these chances alone, that are tight or
   /// else show the unreliability to be above `limit`. Nothing if they would take too long.
-  std::optional<Enclosure> enclose(const std::vector<Probability>& components, double limit, const Stop& stop) {
+  std::optional<Enclosure> enclose(const std::vector<Probability>& components, double limit,
+                                   const Stop& stop) {
     constexpr double kTight = 1e-6;
     constexpr double kUseful = 1e-2;
     constexpr double kMostWork = 1e9;
     if (!may_enclose()) return std::nullopt;
     std::vector<bool> failed(components.size());
     for (std::size_t i = 0; i < failed.size(); ++i) failed[i] = components[i].works == 0;
-    detail::ModuleValues values(detail::modules_of(detail::without(system_, failed)), system_.with_events(components),
+    detail::ModuleValues values(detail::modules_of(detail::without(system_, failed)),
+                                system_.with_events(components),
                                 {memory_limit_, usable_threads(threads_)});
     values.start(stop);
-    for (double work = 1; work > 0 && work < kMostWork && values.spread() > kTight && values.best().fails <= limit;) {
+    for (double work = 1; work > 0 && work < kMostWork && values.spread() > kTight &&
+                          values.best().fails <= limit;) {
       work = values.narrow(4, kTight, stop);
     }
     const bool is_useful = values.spread() <= kUseful || values.best().fails > limit;

@@ -100,7 +100,7 @@ class MinimalSets {
     bytes_ += bytes;
     if (bytes_ > options_.memory_limit || families_.size() >> 31 != 0) {
       throw LimitError(text("the minimal sets need more than the memory limit of ",
-                            static_cast<double>(options_.memory_limit) / (1 << 20), " MiB"));
+                            mebibytes(options_.memory_limit), " MiB"));
     }
   }
 

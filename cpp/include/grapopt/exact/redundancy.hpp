@@ -143,21 +143,27 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
   while (!question.closed()) {
     const SubsystemMenus menus(problem, question, depth * scale);
     if (menus.any_empty()) return menus.complete;
-    LargeSearch search(question, menus, problem.system(), nullptr, [&](const std::vector<const Mix*>& mixes) {
-      problem.enclose(menus.design(mixes), tracker.stop());
-      return menus.offer(question, mixes);
-    });
+    LargeSearch search(question, menus, problem.system(), nullptr,
+                       [&](const std::vector<const Mix*>& mixes) {
+                         problem.enclose(menus.design(mixes), tracker.stop());
+                         return menus.offer(question, mixes);
+                       });
     Verdict verdict = Verdict::unfinished;
-    const auto is_coarse = [&] { return menus.saturated && scale_of(question, scale) < scale / 10 && scale > question.negligible(); };
+    const auto is_coarse = [&] {
+      return menus.saturated && scale_of(question, scale) < scale / 10 &&
+             scale > question.negligible();
+    };
     double effort = kFirstEffort;
     for (int idle = 0; verdict == Verdict::unfinished && !is_coarse(); effort *= 2) {
       const double best = question.best_loss();
       const double bound = tracker.bound();
       verdict = search.run(effort);
-      const bool has_gained = question.best_loss() < best || tracker.bound() > bound + (best - bound) / 20;
+      const bool has_gained =
+          question.best_loss() < best || tracker.bound() > bound + (best - bound) / 20;
       idle = has_gained ? 0 : idle + 1;
       const bool is_spent = idle >= 2 && (effort > kLeastEffort || !question.has_best());
-      if (verdict == Verdict::unfinished && (is_spent || !problem.evaluator().may_enclose())) return false;
+      if (verdict == Verdict::unfinished && (is_spent || !problem.evaluator().may_enclose()))
+        return false;
     }
     if (verdict == Verdict::proved) return true;
     if (verdict == Verdict::too_coarse) depth /= kRefinement;
@@ -170,7 +176,8 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
 inline bool settle_wide_network(RedundancyProblem& problem, Tracker& tracker) {
   Question question(problem, tracker);
   tracker.raise_bound(0);
-  if (!search_wide_network(problem, question)) return tracker.has_best() && problem.evaluator().may_enclose();
+  if (!search_wide_network(problem, question))
+    return tracker.has_best() && problem.evaluator().may_enclose();
   tracker.mark_proved();
   tracker.raise_bound(kInfinity);
   return true;

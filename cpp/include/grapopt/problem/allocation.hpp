@@ -254,7 +254,9 @@ class Allocation : public Objective {
       if (options.empty()) continue;
       space_.groups.push_back(options);
       const Counts& limits = counts(i);
-      rules_.push_back({static_cast<double>(limits.min_per_subsystem), static_cast<double>(limits.max_per_subsystem), static_cast<double>(limits.max_per_option), is_exclusive(i)});
+      rules_.push_back({static_cast<double>(limits.min_per_subsystem),
+                        static_cast<double>(limits.max_per_subsystem),
+                        static_cast<double>(limits.max_per_option), is_exclusive(i)});
       if (options.size() > 1 && is_exclusive(i)) space_.exclusive.push_back(options);
     }
   }

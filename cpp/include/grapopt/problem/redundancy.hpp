@@ -68,9 +68,10 @@ class RedundancyProblem final : public Allocation {
         evaluator_.prepare(context.seed, context.threads, context.memory_limit, context.stop);
     enclosed_.reset();  // It may be loose past another goal's target.
     if (!refusal) return;
-    const char* how = evaluator_.may_enclose()
-                          ? "Each design is evaluated by itself, exactly, within bounds or by Monte Carlo: "
-                          : "Reliability is a Monte Carlo estimate: ";
+    const char* how =
+        evaluator_.may_enclose()
+            ? "Each design is evaluated by itself, exactly, within bounds or by Monte Carlo: "
+            : "Reliability is a Monte Carlo estimate: ";
     context.notes.push_back(how + *refusal + ".");
   }
 
@@ -83,7 +84,8 @@ class RedundancyProblem final : public Allocation {
   /// of a sample. Returns whether there are any.
   bool enclose(const Point& point, const Stop& stop) {
     if (enclosed_ && enclosed_->first == point) return true;
-    const auto found = evaluator_.enclose(update(point, stop), goal().allowed_unreliability(), stop);
+    const auto found =
+        evaluator_.enclose(update(point, stop), goal().allowed_unreliability(), stop);
     if (found) enclosed_.emplace(point, *found);
     return found.has_value();
   }
@@ -91,7 +93,7 @@ class RedundancyProblem final : public Allocation {
   Score confirm(const Point& point, Score score, const Stop& stop) override {
     if (evaluator_.is_exact()) return score;
     if (evaluator_.has_exact()) return score_with(point, evaluator_.exact(subsystems(point)));
-    if (enclose(point, stop)) {
+    if (enclose(point, stop) && enclosed_) {
       const Score verdict = score_with(point, enclosed_->second.worst);
       if (verdict.feasible()) guaranteed_.push_back(*enclosed_);
       return verdict;
@@ -125,7 +127,8 @@ class RedundancyProblem final : public Allocation {
       assessment.system = evaluator_.exact(assessment.subsystems);
     } else if (const std::optional<Enclosure> bounds = enclosure_of(point)) {
       assessment.system = bounds->best;
-      if (bounds->best.fails < bounds->worst.fails) assessment.interval = {bounds->best.fails, bounds->worst.fails};
+      if (bounds->best.fails < bounds->worst.fails)
+        assessment.interval = {bounds->best.fails, bounds->worst.fails};
     } else {
       const Estimate estimate = estimate_of(point);
       assessment.system = estimate.probability();
@@ -188,7 +191,8 @@ class RedundancyProblem final : public Allocation {
   const std::vector<Probability>& update(const Point& point, const Stop& stop) {
     detail::require(point.size() == parts_.size(), "expected ", parts_.size(), " counts");
     for (const std::size_t i : designed_) {
-      subsystems_[i] = models_[i].chance(Bought{point.data(), options_by_subsystem()[i].data()}, stop);
+      subsystems_[i] =
+          models_[i].chance(Bought{point.data(), options_by_subsystem()[i].data()}, stop);
     }
     return subsystems_;
   }

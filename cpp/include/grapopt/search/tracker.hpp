@@ -65,7 +65,8 @@ class Tracker {
       throw Stopped(StopReason::evaluations);
     }
     stop().check();
-    if (options_.gap > 0 && gap().value_or(kInfinity) <= options_.gap) throw Stopped(StopReason::gap);
+    if (options_.gap > 0 && gap().value_or(kInfinity) <= options_.gap)
+      throw Stopped(StopReason::gap);
     solution_.evaluations += evaluations;
   }
 

@@ -37,8 +37,8 @@ struct Front {
 
 namespace detail {
 
-/// Walks up the front, proving each point. Where that is too slow for the time limit, it sketches the
-/// rest from short searches.
+/// Walks up the front, proving each point. Where that is too slow for the time limit, it sketches
+/// the rest from short searches.
 template <class Problem>
 class FrontWalk {
  public:
@@ -69,7 +69,9 @@ class FrontWalk {
  private:
   static constexpr std::size_t kSketchedPoints = 21;
 
-  [[nodiscard]] double seconds_left() const { return std::max(0.0, options_.time_limit - clock_.seconds()); }
+  [[nodiscard]] double seconds_left() const {
+    return std::max(0.0, options_.time_limit - clock_.seconds());
+  }
 
   /// Returns whether it came to the end. Each point may take the share `each` of the time left, and
   /// it leaves the share `kept`, or a tenth as much once there is a sketch to fall back on.
@@ -78,7 +80,8 @@ class FrontWalk {
     const double reserve = is_timed ? (sketches_ > 0 ? kept / 10 : kept) * seconds_left() : 0;
     while (seconds_left() > reserve) {
       is_cut_short_ = false;
-      const std::optional<FrontPoint> found = next_point(std::min(each * seconds_left(), seconds_left() - reserve));
+      const std::optional<FrontPoint> found =
+          next_point(std::min(each * seconds_left(), seconds_left() - reserve));
       if (is_cut_short_) return false;
       if (!found) return true;
       front_.points.push_back(*found);
@@ -89,13 +92,14 @@ class FrontWalk {
       if (range_.points == 0) continue;
       const auto left = static_cast<double>(range_.points - front_.points.size());
       if (left == 0) return true;
-      target_ = std::min(target_, left == 1 ? last_ : reached * std::pow(last_ / reached, 1 / left));
+      target_ =
+          std::min(target_, left == 1 ? last_ : reached * std::pow(last_ / reached, 1 / left));
     }
     return false;
   }
 
-  /// Spends this share of the time left on targets evenly spaced over the rest of the range. A second
-  /// sketch takes those in between, unless the number of points is given.
+  /// Spends this share of the time left on targets evenly spaced over the rest of the range. A
+  /// second sketch takes those in between, unless the number of points is given.
   void sketch(double share) {
     is_cut_short_ = true;
     const double end = clock_.seconds() + share * seconds_left();
@@ -105,12 +109,16 @@ class FrontWalk {
       if (top.point.empty()) return;
       last = std::max(top.score.loss, 1e-99);
     }
-    const std::size_t count = range_.points == 0 ? kSketchedPoints : range_.points - front_.points.size();
+    const std::size_t count =
+        range_.points == 0 ? kSketchedPoints : range_.points - front_.points.size();
     const double shift = sketches_++ > 0 && range_.points == 0 ? 0.5 : 0;
     const std::size_t asks = count + (shift > 0 ? 1 : 0);
     std::size_t answered = 0;
     for (std::size_t i = 0; i < asks; ++i) {
-      const double place = count == 1 ? 1 : std::clamp((static_cast<double>(i) - shift) / static_cast<double>(count - 1), 0.0, 1.0);
+      const double place =
+          count == 1 ? 1
+                     : std::clamp((static_cast<double>(i) - shift) / static_cast<double>(count - 1),
+                                  0.0, 1.0);
       const double target = place == 1 ? last : target_ * std::pow(last / target_, place);
       const double seconds = std::max(0.0, end - clock_.seconds()) / static_cast<double>(asks - i);
       const Solution found = ask({range_.resource, target}, limits_, seconds);
@@ -123,7 +131,9 @@ class FrontWalk {
   void add_sketch() {
     std::vector<FrontPoint>& points = front_.points;
     front_.is_whole = spans_range_;
-    const auto cost = [&](const FrontPoint& point) { return point.assessment.resources[range_.resource]; };
+    const auto cost = [&](const FrontPoint& point) {
+      return point.assessment.resources[range_.resource];
+    };
     const auto fails = [](const FrontPoint& point) { return point.assessment.system.fails; };
     std::stable_sort(met_.begin(), met_.end(), [&](const FrontPoint& a, const FrontPoint& b) {
       return std::pair(cost(a), fails(a)) < std::pair(cost(b), fails(b));
@@ -132,7 +142,9 @@ class FrontWalk {
     const double first = Goal{0, target_}.allowed_unreliability();
     for (FrontPoint& point : met_) {
       if (fails(point) > first) continue;
-      if (!points.empty() && (fails(point) >= fails(points.back()) || fails(points.back()) <= last_)) continue;
+      if (!points.empty() &&
+          (fails(point) >= fails(points.back()) || fails(points.back()) <= last_))
+        continue;
       if (!points.empty() && cost(point) <= cost(points.back())) continue;
       points.push_back(std::move(point));
     }
@@ -162,8 +174,8 @@ class FrontWalk {
     require(bounded || wanted > 0,
             "the front must end below a reliability of 1, because nothing limits the parts");
     if (range_.points == 0) return wanted;
-    const Solution top =
-        ask(bounded ? Goal::most_reliable() : Goal{range_.resource, wanted}, limits_, seconds_left() / 8);
+    const Solution top = ask(bounded ? Goal::most_reliable() : Goal{range_.resource, wanted},
+                             limits_, seconds_left() / 8);
     if (top.best_reliability) return std::max(wanted, top.best_reliability->fails);
     return bounded && !top.point.empty() ? std::max(wanted, top.score.loss) : wanted;
   }
@@ -201,9 +213,11 @@ class FrontWalk {
     }
     Solution solution = solve(problem_, Auto{}, options);
     evaluations_ += solution.evaluations;
-    const bool is_cut_short = solution.stopped != StopReason::finished && solution.stopped != StopReason::gap;
+    const bool is_cut_short =
+        solution.stopped != StopReason::finished && solution.stopped != StopReason::gap;
     is_cut_short_ = is_cut_short_ || is_cut_short;
-    if (!solution.point.empty() && is_cut_short_) met_.push_back({solution.point, problem_.assess(solution.point)});
+    if (!solution.point.empty() && is_cut_short_)
+      met_.push_back({solution.point, problem_.assess(solution.point)});
     if (is_cut_short && solution.stopped != StopReason::time_limit) throw Stopped(solution.stopped);
     return solution;
   }

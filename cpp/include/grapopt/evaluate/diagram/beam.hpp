@@ -19,7 +19,7 @@ inline void require_diagram_fits(std::size_t bytes, std::size_t memory_limit) {
   // The second limit keeps every level within the range of a Ref.
   if (bytes > memory_limit || bytes / 64 > (std::size_t{1} << 30)) {
     throw LimitError(text("the decision diagram needs more than the memory limit of ",
-                          static_cast<double>(memory_limit) / (1 << 20), " MiB"));
+                          mebibytes(memory_limit), " MiB"));
   }
 }
 

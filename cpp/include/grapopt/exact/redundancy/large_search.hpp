@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -34,7 +35,7 @@ class LargeSearch {
     for (const Menu& menu : menus_) columns += menu.size();
     if (!menus.complete || columns > kMostColumns) return;
     if (whole == nullptr) likely_ = likely_when_weakest(system, context);
-    bound_.emplace(question, menus_, system, likely_ ? &*likely_ : whole);
+    bound_ = std::make_unique<CoverBound>(question, menus_, system, likely_ ? &*likely_ : whole);
   }
   LargeSearch(const LargeSearch&) = delete;
   LargeSearch& operator=(const LargeSearch&) = delete;
@@ -125,7 +126,7 @@ class LargeSearch {
   bool has_diagram_;
   std::optional<Graph> likely_;
   std::vector<Explorer> explorers_;
-  std::optional<CoverBound> bound_;
+  std::unique_ptr<CoverBound> bound_;
   MenuDesign best_;
   double spent_ = 0;
   double improved_at_ = 0;

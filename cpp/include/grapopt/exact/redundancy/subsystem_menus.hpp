@@ -63,7 +63,8 @@ class SubsystemMenus {
   bool offer(Question& question, const std::vector<const Mix*>& mixes) const {
     constexpr double kUnnoticeable = 1e-15;  // As a share of the unreliability.
     const bool improved = question.offer(design(mixes));
-    if (std::none_of(mixes.begin(), mixes.end(), [](const Mix* mix) { return mix->saturated(); })) return true;
+    if (std::none_of(mixes.begin(), mixes.end(), [](const Mix* mix) { return mix->saturated(); }))
+      return true;
     // Where unreliability is part of the loss, a stand-in may hide a better design still.
     if (improved && question.minimizes() && question.failure_cost() == 0) return true;
     return hidden() <= kUnnoticeable * question.scale();

@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -58,7 +57,8 @@ class CoverBound {
 
   void run(std::size_t walk, double work, const Stop& stop) {
     // One solve of a large programme may take many slices' work, and then sits some out.
-    if ((credit_[walk] = std::min(credit_[walk], 0.0) + work) <= 0) return;
+    credit_[walk] = std::min(credit_[walk], 0.0) + work;
+    if (credit_[walk] <= 0) return;
     done_[walk] = root_ ? cut_root(credit_[walk], stop)
                         : walks_[walk].run(*columns_, cutoff(), credit_[walk], stop);
     credit_[walk] -= done_[walk];
@@ -131,8 +131,9 @@ class CoverBound {
     allowed_ = std::min(question_.max_failure(), 1.0);
     if (!question_.minimizes()) allowed_ = std::min(allowed_, std::exp(trial_));
     root_.reset();
-    columns_.emplace(menus_, bands());
-    root_.emplace(CoverNode{Programme(*columns_, cutoff() > 0 ? cutoff() : 1)});
+    columns_ = std::make_unique<Columns>(menus_, bands());
+    root_ =
+        std::make_unique<CoverNode>(CoverNode{Programme(*columns_, cutoff() > 0 ? cutoff() : 1)});
     for (std::size_t slot = question_.failure_cost() > 0 ? 0 : 1; slot < question_.slots(); ++slot)
       if (question_.limits()[slot] < kInfinity) root_->programme.add(limit_on(slot));
     for (const auto& inequality : pool_) {
@@ -265,8 +266,8 @@ class CoverBound {
   std::vector<CoverWalk> walks_;
   std::array<double, kWalks> done_{};
   std::array<double, kWalks> credit_{};
-  std::optional<Columns> columns_;  ///< Of the trial in hand.
-  std::optional<CoverNode> root_;   ///< Until the tree starts.
+  std::unique_ptr<Columns> columns_;  ///< Of the trial in hand.
+  std::unique_ptr<CoverNode> root_;   ///< Until the tree starts.
   Root root_state_ = Root::rising;
   std::vector<double> centre_;
   std::vector<double> history_;

@@ -56,8 +56,10 @@ class DivergenceCuts {
   }
 
   /// From a start for each lane, by variable. A lane in which the system cannot fail gives none.
-  std::vector<std::shared_ptr<const Inequality>> find(const Columns& columns, const std::vector<double>& choice,
-                                                      std::vector<Figures> references, std::size_t steps) {
+  std::vector<std::shared_ptr<const Inequality>> find(const Columns& columns,
+                                                      const std::vector<double>& choice,
+                                                      std::vector<Figures> references,
+                                                      std::size_t steps) {
     for (Figures& reference : references) {
       for (double& chance : reference) chance = std::clamp(chance, kRarest, kSurest);
     }
@@ -65,7 +67,8 @@ class DivergenceCuts {
     for (std::size_t step = 1; step < steps; ++step) {
       for (std::size_t i = 0; i < references.size(); ++i) {
         for (std::size_t k = 0; k < kLanes; ++k) {
-          references[i][k] = std::clamp(reference_for(columns, choice, i, shares_[i][k]), kRarest, kSurest);
+          references[i][k] =
+              std::clamp(reference_for(columns, choice, i, shares_[i][k]), kRarest, kSurest);
         }
       }
       fails = pass(references);
@@ -78,7 +81,8 @@ class DivergenceCuts {
       for (std::size_t i = 0; i < references.size(); ++i) {
         const double share = shares_[i][k];
         if (share == 0) continue;
-        inequality->constant -= share * std::log(references[i][k]) + (1 - share) * std::log1p(-references[i][k]) + entropy(share);
+        inequality->constant -= share * std::log(references[i][k]) +
+                                (1 - share) * std::log1p(-references[i][k]) + entropy(share);
         if (share > columns.fails[columns.first[i]]) inequality->terms.push_back({i, share});
       }
       found.push_back(std::move(inequality));
@@ -102,7 +106,8 @@ class DivergenceCuts {
       const Figures* below = &values_[rows_[depth + 1]];
       for (const Node node : graph_.levels[depth].nodes) {
         Figures mixed{};
-        for (std::size_t k = 0; k < kLanes; ++k) mixed[k] = down[k] * below[node.down][k] + (1 - down[k]) * below[node.up][k];
+        for (std::size_t k = 0; k < kLanes; ++k)
+          mixed[k] = down[k] * below[node.down][k] + (1 - down[k]) * below[node.up][k];
         *value++ = mixed;
       }
     }
@@ -124,7 +129,8 @@ class DivergenceCuts {
         for (std::size_t k = 0; k < kLanes; ++k) next_[node.up][k] += own[k] * (1 - down[k]);
       }
       for (std::size_t k = 0; k < kLanes; ++k) {
-        shares_[level.component][k] = fails[k] > 0 ? std::min(1.0, down[k] * if_down[k] / fails[k]) : 0;
+        shares_[level.component][k] =
+            fails[k] > 0 ? std::min(1.0, down[k] * if_down[k] / fails[k]) : 0;
       }
       std::swap(masses_, next_);
     }

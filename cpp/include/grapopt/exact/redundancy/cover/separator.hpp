@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -22,8 +21,8 @@ class Separator {
  public:
   /// `graph` may be null, and may understate the unreliability.
   Separator(const System& system, const Graph* graph, std::uint64_t seed) : random_(seed) {
-    if (system.network() != nullptr) packing_.emplace(*system.network());
-    if (graph != nullptr) divergence_.emplace(*graph);
+    if (system.network() != nullptr) packing_ = std::make_unique<CutPacking>(*system.network());
+    if (graph != nullptr) divergence_ = std::make_unique<DivergenceCuts>(*graph);
   }
 
   double take_work() { return std::exchange(work_, 0) + (packing_ ? packing_->take_work() : 0); }
@@ -129,8 +128,8 @@ class Separator {
   }
 
   Random random_;
-  std::optional<CutPacking> packing_;
-  std::optional<DivergenceCuts> divergence_;
+  std::unique_ptr<CutPacking> packing_;
+  std::unique_ptr<DivergenceCuts> divergence_;
   std::vector<std::pair<double, std::shared_ptr<const Cut>>> cuts_;
   double work_ = 0;
 };

@@ -1,5 +1,6 @@
-// Picks the part of a network that a search should try next, where links or nodes are optional: what
-// a design has, less a few links, and some new routes. Its diagram is far smaller than the whole's.
+// Picks the part of a network that a search should try next, where links or nodes are optional:
+// what a design has, less a few links, and some new routes. Its diagram is far smaller than the
+// whole's.
 #pragma once
 
 #include <algorithm>
@@ -32,7 +33,8 @@ class Corridor {
         around_(adjacency(network, Travel::either)),
         sources_(network.all_sources()),
         sinks_(network.all_sinks()) {
-    for (std::size_t i = 0; i < network.components(); ++i) prices_.push_back(price_of(menus[i], question));
+    for (std::size_t i = 0; i < network.components(); ++i)
+      prices_.push_back(price_of(menus[i], question));
     double total = 0;
     for (const double price : prices_) total += price < kInfinity ? price : 0;
     toll_ = total / static_cast<double>(100 * prices_.size()) + 1e-100;
@@ -55,7 +57,8 @@ class Corridor {
       if (!is_held(arc)) continue;
       node = arc.head;
       const std::size_t link = network_.link_component(arc.link);
-      const std::size_t part = link != kNone && is_optional(menus_[link]) ? link : network_.node_component(node);
+      const std::size_t part =
+          link != kNone && is_optional(menus_[link]) ? link : network_.node_component(node);
       if (part == kNone || !is_optional(menus_[part])) continue;
       states_[part] = State::banned;
       mixes[part] = menus_[part].size() - 1;
@@ -77,7 +80,8 @@ class Corridor {
     const std::size_t start = nodes[random.below(nodes.size())];
     ends[start] = false;
     search(around_, {start}, kInfinity, noise, random, &ends);
-    if (!reached_.empty()) add_path(reached_[random.below(1 + random.below(reached_.size()))], mixes);
+    if (!reached_.empty())
+      add_path(reached_[random.below(1 + random.below(reached_.size()))], mixes);
   }
 
   /// Lets the search try the links between held nodes, each with this chance.
@@ -109,7 +113,8 @@ class Corridor {
       double spent = 0;
       for (std::size_t r = 0; r < menu.resources(); ++r) {
         const double limit = question.limits()[r];
-        spent += (menu.use(mix)[r] - menu.use(menu.size() - 1)[r]) / (limit < kInfinity ? std::max(limit, 1e-100) : 1);
+        spent += (menu.use(mix)[r] - menu.use(menu.size() - 1)[r]) /
+                 (limit < kInfinity ? std::max(limit, 1e-100) : 1);
       }
       const double strength = -std::log(std::max(menu[mix].chance.fails, 1e-6));
       if (strength > 0) best = std::min(best, std::max(spent, 0.0) / strength);
@@ -117,7 +122,9 @@ class Corridor {
     return best;
   }
 
-  [[nodiscard]] bool is_held(std::size_t part) const { return part == kNone || states_[part] == State::held; }
+  [[nodiscard]] bool is_held(std::size_t part) const {
+    return part == kNone || states_[part] == State::held;
+  }
   [[nodiscard]] bool is_held(const Arc& arc) const {
     return is_held(network_.link_component(arc.link)) && is_held(network_.node_component(arc.head));
   }
@@ -128,7 +135,8 @@ class Corridor {
     nodes.insert(nodes.end(), sinks_.begin(), sinks_.end());
     for (std::size_t node = 0; node < network_.nodes; ++node) {
       const auto holds = [&](const Arc& arc) { return is_held(arc); };
-      if (is_held(network_.node_component(node)) && std::any_of(around_[node].begin(), around_[node].end(), holds)) {
+      if (is_held(network_.node_component(node)) &&
+          std::any_of(around_[node].begin(), around_[node].end(), holds)) {
         nodes.push_back(node);
       }
     }
@@ -157,8 +165,10 @@ class Corridor {
         continue;
       }
       for (const Arc& arc : arcs[node]) {
-        const double full = toll_ + price(network_.link_component(arc.link)) + price(network_.node_component(arc.head));
-        const double next = distance + full * (is_held(arc) ? reuse : 1) * (1 + noise * random.uniform());
+        const double full = toll_ + price(network_.link_component(arc.link)) +
+                            price(network_.node_component(arc.head));
+        const double next =
+            distance + full * (is_held(arc) ? reuse : 1) * (1 + noise * random.uniform());
         if (!(next < distances[arc.head])) continue;
         from_[arc.head] = {node, arc.link};
         queue.emplace(distances[arc.head] = next, arc.head);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -31,7 +32,7 @@ class Explorer {
         annealer_(question, menus) {
     const auto end = menus.begin() + static_cast<std::ptrdiff_t>(system.components());
     if (system.network() != nullptr && std::any_of(menus.begin(), end, is_optional)) {
-      corridor_.emplace(*system.network(), question, menus);
+      corridor_ = std::make_unique<Corridor>(*system.network(), question, menus);
     }
   }
 
@@ -214,7 +215,7 @@ class Explorer {
   const Graph* whole_;
   Random random_;
   Annealer annealer_;
-  std::optional<Corridor> corridor_;
+  std::unique_ptr<Corridor> corridor_;
   const Graph* graph_ = nullptr;  ///< `whole_` or `own_`.
   Graph own_;
   std::optional<Graph> working_;
