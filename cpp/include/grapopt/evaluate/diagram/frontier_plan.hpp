@@ -80,6 +80,16 @@ class FrontierPlan {
 
   [[nodiscard]] const CauseStep& cause_step(std::size_t depth) const { return cause_steps_[depth]; }
 
+  /// Marks the levels at which a failure changes no state.
+  [[nodiscard]] std::vector<bool> still_levels() const {
+    std::vector<bool> still(components_.size());
+    for (std::size_t depth = 0; depth < still.size(); ++depth) {
+      still[depth] = steps(depth, false).empty() &&
+                     (cause_steps_[depth].sets | cause_steps_[depth].forgets) == 0;
+    }
+    return still;
+  }
+
   /// For `Beam::foresee`: each further node in the frontier doubles a level, up to eight times.
   [[nodiscard]] std::vector<double> widths_ahead() const {
     std::vector<double> levels_by_size(slots_ + 65);

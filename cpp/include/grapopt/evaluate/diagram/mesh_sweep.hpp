@@ -18,7 +18,7 @@ inline Beam sweep_mesh(const Mesh& mesh, const std::vector<std::size_t>& links,
   const auto follow = [&](const auto& spec) {
     Beam beam(options);
     beam.foresee(plan.widths_ahead());
-    sweep_levels(spec, beam, stop);
+    sweep_levels(spec, beam, stop, plan.still_levels());
     return beam;
   };
   using Narrow = PartitionFrontier<4>;

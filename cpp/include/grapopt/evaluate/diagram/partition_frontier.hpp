@@ -80,9 +80,13 @@ class PartitionFrontier {
     }
   }
 
+  /// The marked blocks, as far as two.
   [[nodiscard]] std::size_t marks(const std::uint64_t* state) const {
     std::size_t count = 0;
-    for (std::size_t i = 0; i < words(); ++i) count += count_ones(holders(state[i], kMarked));
+    for (std::size_t i = 0; i < words(); ++i) {
+      const std::uint64_t marked = holders(state[i], kMarked);
+      count += (marked != 0 ? 1U : 0U) + ((marked & (marked - 1)) != 0 ? 1U : 0U);
+    }
     return count;
   }
 
@@ -91,16 +95,17 @@ class PartitionFrontier {
     const std::uint64_t other = label(state, step.other_slot);
     const std::uint64_t first = own >= kPlain ? step.slot : own;
     const std::uint64_t second = other >= kPlain ? step.other_slot : other;
-    if (own == dead_ || other == dead_ || first == second) return false;
+    if (own == dead_ || other == dead_) return false;
     const std::uint64_t low = std::min(first, second);
     const std::uint64_t high = std::max(first, second);
     const std::uint64_t low_kind = label(state, low);
     const std::uint64_t high_kind = label(state, high);
+    // Within one block these change nothing, which is cheaper than a branch that is a toss-up.
     relabel(state, high, low);
     set(state, high, low);
     set(state, low, low_kind | high_kind);
-    return step.sinks_met && step.source_met && (low_kind & high_kind) == kMarked &&
-           marks(state) == 1;
+    return step.sinks_met && step.source_met && marks(state) == 1 && low != high &&
+           (low_kind & high_kind) == kMarked;
   }
 
   /// Makes the next slot of a block its lowest. Returns false if there is none.

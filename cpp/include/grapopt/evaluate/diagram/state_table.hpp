@@ -32,14 +32,27 @@ class StateTable {
 
   /// Empties the table, and makes room for `capacity` states.
   void reset(std::size_t capacity) {
-    shift_ = 60;
-    while ((std::size_t{1} << (64 - shift_)) < capacity + capacity / 2) --shift_;
-    slots_.assign(std::size_t{1} << (64 - shift_), kEmpty);
+    clear_slots(capacity);
     if (states_.size() < capacity * words()) {
       states_ = {};
       states_.resize(capacity * words());
     }
     size_ = 0;
+  }
+
+  /// If there is no room for `needed` states, makes it for `most`. The states keep their numbers.
+  void reserve(std::size_t needed, std::size_t most) {
+    if (states_.size() < needed * words()) {
+      states_.reserve(most * words());
+      states_.resize(most * words());
+    }
+    if (needed + needed / 2 <= slots_.size()) return;
+    clear_slots(most);
+    for (std::size_t index = 0; index < size_; ++index) {
+      std::size_t slot = home(state(index));
+      while (slots_[slot] != kEmpty) slot = (slot + 1) & (slots_.size() - 1);
+      slots_[slot] = static_cast<Ref>(kFirstNode + index);
+    }
   }
 
   /// Where the search for `state` starts. The slot is fetched early for the `insert` to come.
@@ -78,6 +91,12 @@ class StateTable {
 
  private:
   static constexpr Ref kEmpty = 0;
+
+  void clear_slots(std::size_t capacity) {
+    shift_ = 60;
+    while ((std::size_t{1} << (64 - shift_)) < capacity + capacity / 2) --shift_;
+    slots_.assign(std::size_t{1} << (64 - shift_), kEmpty);
+  }
 
   std::size_t words_;
   std::size_t size_ = 0;
