@@ -201,7 +201,7 @@ TEST(explorers_reach_the_optimum_with_a_diagram_and_without) {
       std::vector<const Mix*> mixes;
       for (std::size_t i = 0; i < found.mixes.size(); ++i)
         mixes.push_back(&menus.menus[i][found.mixes[i]]);
-      const Score score = problem.score(menus.design(mixes), {});
+      const Score score = problem.score(menus.design_of(mixes), {});
       CHECK(score.feasible());
       CHECK_NEAR(found.loss, score.loss, 1e-9 * score.loss);
       reached += score.loss <= least * (1 + 1e-9) ? 1 : 0;

@@ -145,7 +145,7 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
     if (menus.any_empty()) return menus.complete;
     LargeSearch search(question, menus, problem.system(), nullptr,
                        [&](const std::vector<const Mix*>& mixes) {
-                         problem.enclose(menus.design(mixes), tracker.stop());
+                         problem.enclose(menus.design_of(mixes), tracker.stop());
                          return menus.offer(question, mixes);
                        });
     Verdict verdict = Verdict::unfinished;

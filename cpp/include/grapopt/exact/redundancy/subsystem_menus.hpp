@@ -52,7 +52,7 @@ class SubsystemMenus {
     return point;
   }
 
-  [[nodiscard]] Point design(const std::vector<const Mix*>& mixes) const {
+  [[nodiscard]] Point design_of(const std::vector<const Mix*>& mixes) const {
     std::vector<std::size_t> traces;
     traces.reserve(mixes.size());
     for (const Mix* mix : mixes) traces.push_back(mix->trace);
@@ -62,7 +62,7 @@ class SubsystemMenus {
   /// Returns false if a saturated mix leaves the question open.
   bool offer(Question& question, const std::vector<const Mix*>& mixes) const {
     constexpr double kUnnoticeable = 1e-15;  // As a share of the unreliability.
-    const bool improved = question.offer(design(mixes));
+    const bool improved = question.offer(design_of(mixes));
     if (std::none_of(mixes.begin(), mixes.end(), [](const Mix* mix) { return mix->saturated(); }))
       return true;
     // Where unreliability is part of the loss, a stand-in may hide a better design still.
