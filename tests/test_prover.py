@@ -326,11 +326,12 @@ def test_an_unfinished_proof_has_a_bound_and_a_gap():
 def test_without_a_diagram_auto_samples_and_exact_refuses():
     problem = grid_problem(5, {"minimize": "cost", "reliability": 0.99})
     sampled = grapopt.solve(problem, memory_limit=8000)
-    assert (sampled.status, sampled.bound) == ("feasible", None)
+    assert sampled.status == "feasible"
     assert "Monte Carlo" in sampled.notes[0]
     truth = grapopt.evaluate(problem, design=sampled).reliability
     assert 0.99 <= sampled.interval[0] <= truth <= sampled.interval[1]
-    assert sampled.value <= 1.05 * grapopt.solve(problem, max_evaluations=20_000).value
+    better = grapopt.solve(problem, max_evaluations=20_000).value
+    assert sampled.bound <= better and sampled.value <= 1.05 * better
     with pytest.raises(grapopt.LimitError, match="needs a decision diagram"):
         grapopt.solve(problem, "exact", memory_limit=8000)
 

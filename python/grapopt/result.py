@@ -99,7 +99,14 @@ class Result:
         for key in OPTIONAL_KEYS:
             if not document[key]:
                 del document[key]
-        document["history"] = [dict(vars(moment)) for moment in self.history]
+        document["history"] = [
+            {
+                key: value
+                for key, value in vars(moment).items()
+                if key != "bound" or value is not None
+            }
+            for moment in self.history
+        ]
         return {"format_version": FORMAT_VERSION, **document}
 
     def summary(self) -> str:
