@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import grapopt
-from common import grid, report, timed
+from common import report, timed
 from grapopt import benchmarks
 
 
@@ -43,19 +43,6 @@ def long_series(seed: int) -> grapopt.Problem:
     return grapopt.RedundancyProblem(grapopt.Series(range(50)), options, goal, limits=limits)
 
 
-def growing_grids() -> None:
-    for side in range(3, 11):
-        network = grid(side)
-        options = [
-            {"subsystem": name, "option": 1, "reliability": 0.7 + 0.05 * (i % 5), "cost": 1 + i % 3}
-            for i, name in enumerate(network.components)
-        ]
-        goal = {"minimize": "cost", "reliability": 0.999}
-        seconds, result = solved(grapopt.RedundancyProblem(network, options, goal), time_limit=10)
-        figure = f"{result.status}, cost {result.value:g}, gap {result.gap:.1%}, {seconds:.2g} s"
-        report(f"grid of {len(options)} links, cheapest at 0.999", figure)
-
-
 def instances(path: Path) -> None:
     times, right = [], 0
     for case in map(json.loads, path.read_text().splitlines()):
@@ -83,7 +70,6 @@ def main() -> None:
     seconds, result = solved(largest, 3, method="dcba-deda", evaluator="monte-carlo")
     figure = f"{seconds:.2g} s, cost {result.value:g}"
     report("DCBA-dEDA on grap-10 with 10,000 samples", figure, "2 s", seconds < 2)
-    growing_grids()
 
 
 if __name__ == "__main__":
