@@ -10,6 +10,7 @@
 #include "brute_force.hpp"
 #include "check.hpp"
 #include "grapopt/exact/redundancy.hpp"
+#include "grapopt/search/tradeoff.hpp"
 
 #ifndef GRAPOPT_TRIALS
 #define GRAPOPT_TRIALS 1
@@ -82,6 +83,30 @@ std::vector<Menu> random_menus(std::size_t variables, Random& random) {
   return menus;
 }
 
+/// With no other search. It ends unproved if a saturated mix leaves the question open.
+Solution solve_by_cover(RedundancyProblem& problem, double least, double saturation = 1e-30) {
+  RunOptions options;
+  options.max_evaluations = 200'000;
+  return run_search(problem, options, [&](Tracker& tracker, Random&) {
+    Question question(problem, tracker);
+    const SubsystemMenus menus(problem, question, saturation);
+    if (menus.any_empty()) return tracker.mark_proved();
+    CoverBound bound(question, menus.menus, problem.system(),
+                     &problem.evaluator().diagram()->graph());
+    while (!bound.is_complete() && !question.closed()) {
+      for (std::size_t walks = bound.plan(); walks-- > 0;) bound.run(walks, 1e5, {});
+      for (const std::vector<std::size_t>& choices : bound.gather()) {
+        std::vector<const Mix*> mixes;
+        for (std::size_t i = 0; i < choices.size(); ++i)
+          mixes.push_back(&menus.menus[i][choices[i]]);
+        if (!menus.offer(question, mixes)) return;
+      }
+      CHECK(tracker.bound() <= least * (1 + 1e-11));
+    }
+    tracker.mark_proved();
+  });
+}
+
 }  // namespace
 
 TEST(every_design_meets_every_inequality_at_its_own_unreliability) {
@@ -147,28 +172,68 @@ TEST(the_covering_bound_alone_finds_and_proves_the_optimum) {
     RedundancyProblem problem = random_problem(system, random);
     const double least = least_loss(problem);
     infeasible += least == kInfinity ? 1 : 0;
-    RunOptions options;
-    options.max_evaluations = 200'000;
-    const Solution solution = run_search(problem, options, [&](Tracker& tracker, Random&) {
-      Question question(problem, tracker);
-      const SubsystemMenus menus(problem, question, 1e-30);
-      if (menus.any_empty()) return tracker.mark_proved();
-      CoverBound bound(question, menus.menus, system, &problem.evaluator().diagram()->graph());
-      while (!bound.is_complete() && !question.closed()) {
-        for (std::size_t walks = bound.plan(); walks-- > 0;) bound.run(walks, 1e5, {});
-        for (const std::vector<std::size_t>& choices : bound.gather()) {
-          std::vector<const Mix*> mixes;
-          for (std::size_t i = 0; i < choices.size(); ++i)
-            mixes.push_back(&menus.menus[i][choices[i]]);
-          CHECK(menus.offer(question, mixes));
-        }
-        CHECK(tracker.bound() <= least * (1 + 1e-11));
-      }
-      tracker.mark_proved();
-    });
-    check_answer(solution, least);
+    check_answer(solve_by_cover(problem, least), least);
+    const Solution coarse = solve_by_cover(problem, least, 0.1);
+    if (coarse.status == Status::optimal || coarse.status == Status::infeasible)
+      check_answer(coarse, least);
   }
   CHECK(infeasible > kTrials / 30 && infeasible < kTrials * 2 / 3);
+}
+
+TEST(the_covering_bound_ends_where_the_limits_admit_no_design) {
+  RedundancyData data{{{}, {2.9, 2.9}, {1, 1, 1}}, {}, {}, Goal::most_reliable()};
+  for (std::size_t i = 0; i < 3; ++i) {
+    data.catalogue.options.insert(data.catalogue.options.end(), {{i, {2, 0}}, {i, {0, 2}}});
+    data.parts.insert(data.parts.end(), 2, Probability::of_working(0.9));
+  }
+  RedundancyProblem problem(Network{4, {{0, 1}, {1, 2}, {2, 3}}, 0, 3}, data);
+  check_answer(solve_by_cover(problem, kInfinity), kInfinity);
+}
+
+TEST(a_sample_without_failures_is_no_proof) {
+  // No bounds come close on a complete network in so little memory.
+  constexpr std::size_t kNodes = 13;
+  Network network{kNodes, {}, 0, kNodes - 1};
+  RedundancyData data{{{}, {100}, {1, 2, 2}}, {}, {}, Goal::most_reliable()};
+  for (std::size_t to = 0; to < kNodes; ++to) {
+    for (std::size_t from = 0; from < to; ++from) {
+      data.catalogue.options.push_back({network.links.size(), {1}});
+      data.parts.push_back(Probability::of_working(0.7));
+      network.links.push_back({from, to});
+    }
+  }
+  RedundancyProblem problem(network, data);
+  RunOptions options;
+  options.memory_limit = 1 << 20;
+  options.on_improvement = [](const Progress& progress) {
+    CHECK(!progress.gap);
+    return true;
+  };
+  const Solution solution = solve(problem, Auto{}, options);
+  CHECK(solution.status == Status::feasible && !solution.loss_bound);
+}
+
+TEST(a_front_that_no_search_could_reach_is_not_whole) {
+  // It takes more parts than a menu holds, so the target is neither met nor refuted.
+  const RedundancyProblem problem(Network{2, {{0, 1}}, 0, 1}, {{{{0, {1}}}, {kInfinity}, {}},
+                                                               {Probability::of_working(1e-12)},
+                                                               {},
+                                                               Goal::cheapest(0, 0.5)});
+  const Front front = tradeoff(problem, {0, 0.5, 0.1});
+  CHECK(front.points.empty() && !front.is_whole);
+}
+
+TEST(an_explorer_finds_the_design_that_has_no_alternative) {
+  const System system = Network{3, {{0, 1}, {1, 2}}, 0, 2};
+  const Probability part = Probability::of_working(0.9);
+  RedundancyProblem problem(
+      system,
+      {{{{0, {0}}, {1, {0}}}, {kInfinity}, {1, 2, 2}}, {part, part}, {}, Goal::cheapest(0, 0.9)});
+  run_search(problem, {}, [&](Tracker& tracker, Random&) {
+    const Question question(problem, tracker);
+    const SubsystemMenus menus(problem, question, 1e-30);
+    CHECK(Explorer(question, menus.menus, system, nullptr, 1).run(1e4, {}).loss == 0);
+  });
 }
 
 TEST(the_prover_takes_terminals_and_causes) {

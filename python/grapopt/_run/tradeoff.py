@@ -76,7 +76,8 @@ def tradeoff(
     with watched(options, "tradeoff", None, progress):
         front: _core.Front = objective.tradeoff(span, options)
     if not front.is_whole:
-        logger.warning("The front is incomplete (%s).", front.stopped)
+        reason = "no further design was found" if front.stopped == "finished" else front.stopped
+        logger.warning("The front is incomplete (%s).", reason)
     rows = [
         [
             *entry.assessment.resources,

@@ -109,7 +109,7 @@ class Evaluator {
   /// Whether `enclose` may succeed.
   [[nodiscard]] bool may_enclose() const {
     return options_.kind == EvaluatorKind::automatic && system_.network() != nullptr &&
-           loose_in_a_row_ < 3;
+           loose_in_a_row_ < kMostLoose;
   }
 
   /// For a network with no diagram: guaranteed bounds, at these chances alone, that are tight or
@@ -118,7 +118,6 @@ class Evaluator {
                                    const Stop& stop) {
     constexpr double kTight = 1e-6;
     constexpr double kUseful = 1e-2;
-    constexpr double kMostWork = 1e9;
     if (!may_enclose()) return std::nullopt;
     std::vector<bool> failed(components.size());
     for (std::size_t i = 0; i < failed.size(); ++i) failed[i] = components[i].works == 0;
@@ -126,8 +125,9 @@ class Evaluator {
                                 system_.with_events(components),
                                 {memory_limit_, usable_threads(threads_)});
     values.start(stop);
-    for (double work = 1; work > 0 && work < kMostWork && values.spread() > kTight &&
-                          values.best().fails <= limit;) {
+    stop.check();  // Bounds that the time limit left loose say nothing about the network.
+    for (double work = 1; work > 0 && work < worth_narrowing(values.spread()) &&
+                          values.spread() > kTight && values.best().fails <= limit;) {
       work = values.narrow(4, kTight, stop);
     }
     const bool is_useful = values.spread() <= kUseful || values.best().fails > limit;
@@ -173,6 +173,14 @@ class Evaluator {
   }
 
  private:
+  static constexpr std::size_t kMostLoose = 3;  ///< Failures in a row that end `enclose`.
+
+  /// The work of a sweep after which no wider one follows. The last two take seconds, so they are
+  /// spared where the bounds are close enough, or too far apart for them to help.
+  static double worth_narrowing(double spread) {
+    return spread > 1e-4 && spread < 0.99 ? 1e9 : 2e8;
+  }
+
   static constexpr std::size_t kSearchMemory = std::size_t{48} << 20;
 
   System system_;

@@ -143,11 +143,12 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
   while (!question.closed()) {
     const SubsystemMenus menus(problem, question, depth * scale);
     if (menus.any_empty()) return menus.complete;
-    LargeSearch search(question, menus, problem.system(), nullptr,
-                       [&](const std::vector<const Mix*>& mixes) {
-                         problem.enclose(menus.design_of(mixes), tracker.stop());
-                         return menus.offer(question, mixes);
-                       });
+    // A design without guaranteed bounds is passed over, since no proof may rest on a sample.
+    const Accept accept = [&](const std::vector<const Mix*>& mixes) {
+      return !problem.enclose(menus.design_of(mixes), tracker.stop()) ||
+             menus.offer(question, mixes);
+    };
+    LargeSearch search(question, menus, problem.system(), nullptr, accept);
     Verdict verdict = Verdict::unfinished;
     const auto is_coarse = [&] {
       return menus.saturated && scale_of(question, scale) < scale / 10 &&
@@ -158,6 +159,7 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
       const double best = question.best_loss();
       const double bound = tracker.bound();
       verdict = search.run(effort);
+      if (question.has_best() && tracker.bound() >= question.best_loss()) return true;
       const bool has_gained =
           question.best_loss() < best || tracker.bound() > bound + (best - bound) / 20;
       idle = has_gained ? 0 : idle + 1;
@@ -176,11 +178,15 @@ inline bool search_wide_network(RedundancyProblem& problem, Question& question) 
 inline bool settle_wide_network(RedundancyProblem& problem, Tracker& tracker) {
   Question question(problem, tracker);
   tracker.raise_bound(0);
-  if (!search_wide_network(problem, question))
-    return tracker.has_best() && problem.evaluator().may_enclose();
-  tracker.mark_proved();
-  tracker.raise_bound(kInfinity);
-  return true;
+  if (search_wide_network(problem, question)) {
+    tracker.mark_proved();
+    tracker.raise_bound(kInfinity);
+    return true;
+  }
+  if (tracker.has_best() && problem.evaluator().may_enclose()) return true;
+  // A lucky sample would seem to close the gap.
+  if (!question.minimizes() || question.failure_cost() > 0) tracker.drop_bound();
+  return false;
 }
 
 /// Searches on common random numbers. The tracker confirms each design with fresh ones.

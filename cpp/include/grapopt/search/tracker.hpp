@@ -83,6 +83,7 @@ class Tracker {
 
   /// Records that no feasible point has a loss below `loss`, the best one aside.
   void raise_bound(double loss) { bound_ = std::max(bound_, loss); }
+  void drop_bound() { bound_ = -kInfinity; }
   [[nodiscard]] double bound() const { return std::min(bound_, best_loss()); }
 
   /// The best point is optimal to the method's tolerance; without one, no point is feasible.

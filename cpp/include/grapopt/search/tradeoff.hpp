@@ -183,6 +183,7 @@ class FrontWalk {
   /// The cheapest design that meets the target, and then the most reliable one at that price.
   std::optional<FrontPoint> next_point(double seconds) {
     Solution found = ask({range_.resource, target_}, limits_, seconds);
+    if (found.status == Status::unknown && !is_cut_short_) front_.is_whole = false;
     if (found.point.empty() || is_cut_short_) return std::nullopt;
     bool proved = found.status == Status::optimal;
     std::vector<double> budget = limits_;
@@ -190,6 +191,7 @@ class FrontWalk {
     if (is_bounded(budget)) {
       Solution best = ask({kNone, target_}, budget, seconds);
       proved = proved && best.status == Status::optimal;
+      if (is_cut_short_) met_.push_back({found.point, problem_.assess(found.point)});
       if (!best.point.empty()) found = std::move(best);
     } else {
       proved = false;

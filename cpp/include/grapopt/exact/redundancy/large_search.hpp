@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -101,7 +102,8 @@ class LargeSearch {
 
   void offer(const std::vector<MenuDesign>& found) {
     question_.tracker().count(kExplorers);
-    std::vector<std::size_t> order{0, 1, 2, 3};
+    std::vector<std::size_t> order(kExplorers);
+    std::iota(order.begin(), order.end(), std::size_t{0});
     std::stable_sort(order.begin(), order.end(),
                      [&](auto a, auto b) { return found[a].loss < found[b].loss; });
     for (const std::size_t i : order) {

@@ -50,7 +50,8 @@ class RedundancyProver {
   static constexpr double kHopelessEffort = 1e9;
   /// A tree of up to this many rounds' effort is worth finishing.
   static constexpr double kWithinReach = 30;
-  static constexpr double kFarTree = 1e11;  ///< That search's share is the tree's work over this.
+  /// The search for large systems gets a round's effort times the tree's work over this.
+  static constexpr double kFarTree = 1e11;
   static constexpr double kMostShare = 60;
   /// Below this effort the order is not worth a search.
   static constexpr double kOrderingEffort = 1e6;

@@ -41,7 +41,7 @@ class CoverBound {
   std::size_t plan() {
     if (has_given_up_ || is_complete_) return 0;
     // Past the best design, a trial would only list the designs that are as good.
-    if (!columns_ || (!question_.minimizes() && allowed_ > question_.max_failure())) start_trial();
+    if (!columns_ || (!question_.minimizes() && allowed_ > most_failure())) start_trial();
     if (root_) return 1;
     const auto fewer = [](const CoverWalk& a, const CoverWalk& b) {
       return a.open.size() < b.open.size();
@@ -94,6 +94,9 @@ class CoverBound {
   static constexpr std::size_t kStallRounds = 15;
   static constexpr double kStallShare = 0.01;
   static constexpr double kGrowth = 3;
+  static constexpr double kBandRatio = 1.05;  ///< Of a band's edges.
+  /// An expected loss below this share of the total counts as none, which keeps the bands few.
+  static constexpr double kLeastLoss = 1e-3;
 
   /// Of the first resource, with any expected loss.
   [[nodiscard]] double most_spent() const {
@@ -103,23 +106,24 @@ class CoverBound {
                      : std::min(question_.limits()[0], dearest_);
   }
 
+  [[nodiscard]] double most_failure() const { return std::min(question_.max_failure(), 1.0); }
+
   [[nodiscard]] double cutoff() const {
     return question_.minimizes() ? std::min(most_spent(), trial_) : most_spent();
   }
 
   /// Trials go by the loss or, when maximising, by its logarithm. This is the last one.
   [[nodiscard]] double goal() const {
-    return question_.minimizes() ? most_spent()
-                                 : std::log(std::clamp(question_.max_failure(), 1e-300, 1.0));
+    return question_.minimizes() ? most_spent() : std::log(std::max(most_failure(), 1e-300));
   }
 
   [[nodiscard]] std::vector<Columns::Band> bands() const {
     const double price = question_.failure_cost();
     if (price == 0) return {{allowed_, 0}};
     std::vector<Columns::Band> bands;
-    for (double most = allowed_; bands.empty() || bands.back().cost > 0; most /= 1.05) {
-      bands.push_back(
-          {most, price * most > 1e-3 * std::max(most_spent(), 1e-100) ? price * most / 1.05 : 0});
+    for (double most = allowed_; bands.empty() || bands.back().cost > 0; most /= kBandRatio) {
+      const bool counts = price * most > kLeastLoss * std::max(most_spent(), 1e-100);
+      bands.push_back({most, counts ? price * most / kBandRatio : 0});
     }
     std::reverse(bands.begin(), bands.end());
     return bands;
@@ -128,7 +132,7 @@ class CoverBound {
   void start_trial() {
     for (CoverWalk& walk : walks_) walk.open.clear();
     if (trial_ > goal() - step_ / 2) trial_ = kInfinity;
-    allowed_ = std::min(question_.max_failure(), 1.0);
+    allowed_ = most_failure();
     if (!question_.minimizes()) allowed_ = std::min(allowed_, std::exp(trial_));
     root_.reset();
     columns_ = std::make_unique<Columns>(menus_, bands());
@@ -240,7 +244,7 @@ class CoverBound {
   }
 
   void conclude_trial() {
-    if (question_.minimizes() ? trial_ >= goal() : allowed_ >= question_.max_failure()) {
+    if (question_.minimizes() ? trial_ >= goal() : allowed_ >= most_failure()) {
       is_complete_ = true;
       return;
     }

@@ -1,5 +1,5 @@
 // Linear inequalities on the choice of mixes that every design meets if its unreliability is at
-// most a given one. docs/proofs/redundancy.md derives the two kinds.
+// most a given one. docs/proofs/redundancy.md derives each kind.
 #pragma once
 
 #include <algorithm>

@@ -89,7 +89,9 @@ class CoverWalk {
       if (node.bound - before < kLeastGain * (cutoff - node.bound)) break;
     }
     if (node.branched != kNone) {
-      const double gain = (std::min(node.bound, 2 * cutoff - parent) - parent) / node.moved;
+      // The cutoff may have fallen below the parent, and a negative merit would leave no split.
+      const double room = std::max(2 * (cutoff - parent), 0.0);
+      const double gain = std::min(node.bound - parent, room) / node.moved;
       for (Gain* entry : {&gains_[node.branched], &mean_[node.branched % 4]})
         *entry = {entry->sum + gain, entry->count + 1};
     }

@@ -67,7 +67,8 @@ class Annealer {
     bias_ = schedule.bias;
     best_ = {};
     start(graph, mixes);
-    if (graph.levels.empty()) {
+    const auto has_choice = [&](const Level& level) { return menus_[level.component].size() > 1; };
+    if (std::none_of(graph.levels.begin(), graph.levels.end(), has_choice)) {
       // There is no move to make, but the design itself may do.
       for (std::size_t r = 0; r < slots_; ++r) used_[r] -= menus_[0].use(mixes[0])[r];
       energy(mixes, 0, mixes[0], failure_);

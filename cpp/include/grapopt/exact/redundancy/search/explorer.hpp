@@ -107,6 +107,7 @@ class Explorer {
       }
     } catch (const LimitError&) {
       credit_ -= 1e7;
+      runs_left_ = 0;  // The graphs are gone.
       return {};
     }
     if (!corridor_) --runs_left_;
