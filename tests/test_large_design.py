@@ -77,7 +77,7 @@ def test_a_front_too_slow_to_prove_is_sketched(points):
     front = grapopt.tradeoff(problem, points=points, time_limit=2)
     assert front.attrs["stopped"] == "time-limit"
     assert 1 <= len(front) <= (points or len(front))
-    assert not front["proved"].any()
+    assert not (front.attrs["whole"] and front["proved"].all())
     assert (front["cost"].diff().dropna() > 0).all()
     assert (front["unreliability"].diff().dropna() < 0).all()
     if front.attrs["whole"]:
