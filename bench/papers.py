@@ -1,4 +1,4 @@
-"""Reruns the experiments of the five papers that grapopt implements; see docs/papers.md."""
+"""Reruns the experiments of the five papers that grapopt implements; see docs/methods/papers.md."""
 
 import argparse
 import importlib

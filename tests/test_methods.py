@@ -32,7 +32,7 @@ ARENAS = {
 HOME = dict.fromkeys(["ba", "iba", "bsso", "sso", "ga", "pso"], "reliability-redundancy")
 HOME |= dict.fromkeys(["ndba", "nba", "tmba"], "multistate") | {"abc": "swapping"}
 
-# The table "Against random search" in docs/methods.md.
+# The table "Against random search" in docs/methods/heuristics.md.
 NO_BETTER_THAN_RANDOM = [
     ("nba", "grap-1"),
     ("pso", "grap-1"),

@@ -1,4 +1,4 @@
-"""The methods that the papers compare theirs with. docs/methods.md has the sources of each."""
+"""The methods that the papers compare theirs with; see docs/methods/heuristics.md."""
 
 from grapopt._common.settings import Count
 from grapopt.methods._base import INTEGER_FAMILIES, Heuristic, PenaltyLike

@@ -1,6 +1,6 @@
 // DBA: Chakri, Khelif, Benouaret and Yang, "New directional bat algorithm for continuous
-// optimization problems", with the settings of Xu and Pi. docs/methods.md says which parts are this
-// project's reading.
+// optimization problems", with the settings of Xu and Pi. docs/methods/heuristics.md says which
+// parts are this project's reading.
 #pragma once
 
 #include <cstddef>

@@ -1,5 +1,6 @@
 // NBA: Meng, Gao, Liu and Zhang, "A novel bat algorithm with habitat selection and Doppler effect
-// in echoes for optimization". docs/methods.md says which parts are this project's reading.
+// in echoes for optimization". docs/methods/heuristics.md says which parts are this project's
+// reading.
 #pragma once
 
 #include <algorithm>

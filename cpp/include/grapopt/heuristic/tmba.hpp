@@ -1,6 +1,6 @@
 // TMBA: the time factor and the two mutations of Liu, Li, Wu, Wang and Xiao, "A novel bat algorithm
 // with double mutation operators and its application to low-velocity impact localization problem".
-// When each mutation fires is this project's reading; see docs/methods.md.
+// When each mutation fires is this project's reading; see docs/methods/heuristics.md.
 #pragma once
 
 #include <cmath>

@@ -1,6 +1,6 @@
 // wBA: the inertia weight and the second leader of Yilmaz and Kucuksille, "A new modification
 // approach on bat algorithm for solving optimization problems", with the settings of Xu and Pi.
-// docs/methods.md says which parts are this project's reading.
+// docs/methods/heuristics.md says which parts are this project's reading.
 #pragma once
 
 #include <cstddef>
