@@ -8,10 +8,10 @@ NATIVE := CMakeLists.txt pyproject.toml $(shell find cpp/include cpp/src -type f
 CPP_FILES := $(shell find cpp examples -name '*.[ch]pp')
 CMAKE_FLAGS ?=
 
-.PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs bench bench-cpp clean
+.PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs docs bench bench-cpp clean
 
 demo: $(VENV)/installed
-	$(BIN)/grapopt solve examples/water.toml
+	$(BIN)/grapopt solve examples/data-centre.toml
 
 test: test-cpp test-python
 
@@ -50,6 +50,9 @@ build/stubs/grapopt/_core.pyi: $(VENV)/installed $(VENV)/has-lint
 	$(BIN)/pybind11-stubgen grapopt._core -o build/stubs
 	$(BIN)/ruff format $@
 
+docs: $(VENV)/has-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
+
 bench: bench-cpp $(VENV)/has-bench
 	$(BIN)/python bench/run.py
 
@@ -73,6 +76,6 @@ $(VENV)/installed: $(VENV)/has-tools $(NATIVE)
 	$(BIN)/python -m compileall -q python
 	touch $@
 
-$(VENV)/has-test $(VENV)/has-lint $(VENV)/has-bench: $(VENV)/has-%: pyproject.toml | $(VENV)/installed
+$(VENV)/has-test $(VENV)/has-lint $(VENV)/has-docs $(VENV)/has-bench: $(VENV)/has-%: pyproject.toml | $(VENV)/installed
 	$(BIN)/python .ci/extra.py $* | xargs -0 $(BIN)/python -m pip install --quiet
 	touch $@
