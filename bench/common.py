@@ -1,5 +1,6 @@
-"""What the benchmark scripts share."""
+"""What the benchmark scripts share. They print the tables of docs/methods/performance.md."""
 
+import atexit
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -19,10 +20,53 @@ def timed(work: Callable[[], Value], runs: int = 3) -> tuple[float, Value]:
     return best, value
 
 
-def report(what: str, figure: str, target: str = "", met: bool | None = None) -> None:
-    """One line: what was measured, the figure, and whether it meets its target."""
-    verdict = "" if met is None else "met" if met else "MISSED"
-    print(f"{what:<52} {figure:<44} {target:<16} {verdict}".rstrip(), flush=True)
+def table(*headings: str, figures: bool = True) -> None:
+    """Starts a Markdown table. Columns of figures are set to the right."""
+    print()
+    row(*headings)
+    print("|---|" + ("--:|" if figures else "---|") * (len(headings) - 1))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def expect(met: bool, target: str) -> None:
+    """A missed target is named after the tables, so that they can be copied whole."""
+    if not met:
+        atexit.register(print, f"\nMissed: {target}")
+
+
+def rounded(number: float) -> str:
+    """To two significant digits."""
+    mantissa, exponent = f"{number:.1e}".split("e")
+    power = int(exponent)
+    if not -3 < power < 6:
+        return f"{mantissa}e{power}"
+    return f"{float(mantissa) * 10**power:,.{max(0, 1 - power)}f}"
+
+
+def clock(seconds: float) -> str:
+    return f"{rounded(1e3 * seconds)} ms" if seconds < 0.0995 else f"{rounded(seconds)} s"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "unknown"
+    return f"{share:.0%}" if share >= 0.0995 else f"{share:.1%}"
+
+
+def proofs(runs: list[tuple[float, grapopt.Result]]) -> str:
+    """How many of some timed runs were proved, and the longest time."""
+    proved = sum(result.status == "optimal" for _, result in runs)
+    if proved == len(runs) == 1:
+        return f"proved in {clock(runs[0][0])}"
+    count = "all" if proved == len(runs) else f"{proved} of {len(runs)}"
+    return f"{count} proved, the slowest in {clock(max(seconds for seconds, _ in runs))}"
+
+
+def proved_within(runs: list[tuple[float, grapopt.Result]], limit: float) -> bool:
+    return all(result.status == "optimal" and seconds < limit for seconds, result in runs)
 
 
 def grid_links(side: int) -> list[tuple[int, int]]:

@@ -1,7 +1,7 @@
 """Open-PSA fault trees beside SCRAM: python bench/fault_trees.py FOLDER.
 
 grapopt loads and evaluates each file in this process. SCRAM runs as a command, so its time includes
-starting it, which is also measured. Times are of the processor, the least of three runs.
+starting it. Times are of the processor, the least of three runs.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 import grapopt
-from common import report
+from common import clock, expect, row, table
 
 RUNS = 3
 
@@ -51,33 +51,45 @@ def main() -> None:
         parser.error(f"{options.folder} has no .xml files")
     if not shutil.which("scram"):
         parser.error("the command scram is not installed")
-    pairs = []
+    pairs, wrong, tried, answered = [], [], 0, {"grapopt": 0, "SCRAM": 0}
+    table("Tree", "grapopt", "SCRAM")
     for file in files:
         try:
             seconds, value = ours(file, options.limit)
         except grapopt.InputError as error:
-            print(f"Left out: {error}")
+            row(file.stem, f"left out: {error}", "")
             continue
         except grapopt.LimitError:
-            seconds = value = float("inf")
+            seconds = value = None
+        tried += 1
         flags = ["--bdd", "--probability", "true", "--ccf", "true", "-l", "1"]
         try:
             theirs, output = scram([*flags, str(file)], options.limit)
         except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
-            figure = "no answer" if seconds == float("inf") else f"{1e3 * seconds:.0f} ms"
-            report(file.stem, f"{figure}, and none from SCRAM")
+            theirs = None
+        row(
+            file.stem, *("no answer" if each is None else clock(each) for each in (seconds, theirs))
+        )
+        answered["grapopt"] += seconds is not None
+        answered["SCRAM"] += theirs is not None
+        if seconds is None or theirs is None:
             continue
         # SCRAM prints six digits, for each top gate.
         values = re.findall(r'<sum-of-products[^>]* probability="([^"]+)"', output)
-        agrees = any(abs(value - float(each)) <= 1e-5 * float(each) for each in values)
-        figure = f"{1e3 * seconds:.0f} ms against {1e3 * theirs:.0f}: {theirs / seconds:.1f} times"
-        report(file.stem, figure, "same, no slower", agrees and seconds <= theirs)
+        if not any(abs(value - float(each)) <= 1e-5 * float(each) for each in values):
+            wrong.append(file.stem)
         pairs.append((seconds, theirs))
+    table("", "grapopt", "SCRAM")
+    row(f"Solved, of the {tried} that grapopt reads", *answered.values())
     if pairs:
         seconds, theirs = map(sum, zip(*pairs, strict=True))
-        figure = f"{seconds:.2f} s against {theirs:.2f}: {theirs / seconds:.1f} times"
-        report(f"All {len(pairs)}", figure, "2 times", theirs >= 2 * seconds)
-    report("Starting SCRAM", f"{1e3 * scram(['--version'], options.limit)[0]:.0f} ms")
+        row(f"The {len(pairs)} that both solve, together", clock(seconds), clock(theirs))
+        faster = sum(mine <= other for mine, other in pairs)
+        row("Of those, the faster on", faster, len(pairs) - faster)
+        row("The quickest of them", *(clock(min(times)) for times in zip(*pairs, strict=True)))
+        expect(theirs >= 2 * seconds and faster == len(pairs), "twice as fast, and never slower")
+    if wrong:
+        raise SystemExit(f"The answers differ on {', '.join(wrong)}")
 
 
 if __name__ == "__main__":

@@ -1,17 +1,18 @@
-"""Multi-state problems: the prover at three sizes, and NDBA against the proved optima."""
+"""Multi-state problems: the prover at three sizes, and NDBA's speed."""
 
+import multiprocessing
 import random
-import resource
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import grapopt
-from common import report, timed
+from common import clock, expect, percent, proofs, proved_within, row, table, timed
+from trials import peak_mib
 
 VERSIONS = (11, 7, 9, 7)
 """The shape of P3 in Xu, Pi, Yang and Chen. Its data could not be found."""
 HITS = (0.9, 0.6, 0.2, 0.5)
-MODELS = ("none", "independent", "exact")
+MODELS = {"none": "no causes", "independent": "independent causes", "exact": "conditioned"}
 
 
 def generated(copies: int, model: str, target: float, seed: int = 1) -> grapopt.MultistateProblem:
@@ -47,40 +48,42 @@ def generated(copies: int, model: str, target: float, seed: int = 1) -> grapopt.
 def solve_large(model: str) -> str:
     """Runs in a process of its own, so that the peak memory is this problem's."""
     result = grapopt.solve(generated(10, model, 0.96), time_limit=10)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    gap = "no design" if result.gap is None else f"gap {result.gap:.2%}"
-    return f"{result.seconds:.1f} s, {megabytes:.0f} MB, {result.status}, {gap}"
+    gap = "no design" if result.value is None else f"gap {percent(result.gap)}"
+    return f"{gap}, {peak_mib():.0f} MiB"
+
+
+def prove(what: str, problems: list[grapopt.Problem], seconds: float) -> None:
+    runs = [timed(partial(grapopt.solve, problem, time_limit=10), 1) for problem in problems]
+    row(what, proofs(runs))
+    expect(proved_within(runs, seconds), f"{what}, {seconds} s each")
 
 
 def prover() -> None:
-    slowest = 0.0
-    for name in grapopt.benchmarks.names("multistate"):
-        seconds, result = timed(partial(grapopt.solve, grapopt.benchmarks.load(name)), 1)
-        slowest = max(slowest, seconds if result.status == "optimal" else float("inf"))
-    report("slowest proof of a built-in problem", f"{slowest:.2f} s", "< 2 s", slowest < 2)
-    cases = [(model, target, 1) for model in MODELS for target in (0.94, 0.96, 0.99)]
+    names = grapopt.benchmarks.names("multistate")
+    prove(f"The {len(names)} built-in problems", list(map(grapopt.benchmarks.load, names)), 2)
+    targets = (0.94, 0.96, 0.99)
+    easy = [generated(1, model, target) for model in ("none", "independent") for target in targets]
+    prove("Generated, with no causes or independent ones", easy, 10)
     # The hardest setting varies most from one catalogue to the next.
-    for model, target, seed in [*cases, *(("exact", 0.99, seed) for seed in (2, 3, 4))]:
-        problem = generated(1, model, target, seed)
-        seconds, result = timed(partial(grapopt.solve, problem, time_limit=10), 1)
-        what = f"P3's shape, causes: {model}, target {target}, seed {seed}"
-        figure = f"{seconds:.2f} s, {result.status}, gap {result.gap:.2%}"
-        report(what, figure, "proved in 10 s", result.status == "optimal")
-    for model in MODELS:
-        with ProcessPoolExecutor(1) as pool:
-            report(f"40 subsystems, causes: {model}", pool.submit(solve_large, model).result())
+    hard = [generated(1, "exact", target) for target in targets]
+    hard += [generated(1, "exact", 0.99, seed) for seed in (2, 3, 4)]
+    prove("Generated, conditioned on the causes", hard, 10)
+    for model, label in MODELS.items():
+        # A forked worker would have one thread, and this process's memory.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            row(f"40 subsystems after 10 s, {label}", pool.submit(solve_large, model).result())
 
 
 def ndba() -> None:
-    run = partial(grapopt.solve, max_evaluations=10_000)
-    seconds, _ = timed(partial(run, grapopt.benchmarks.load("lev5-0.99"), "ndba"))
-    report("NDBA, 10,000 evaluations of lev5-0.99", f"{seconds:.3f} s", "< 0.2 s", seconds < 0.2)
-    shared = grapopt.benchmarks.load("lev5-common-cause-0.99")
-    seconds, _ = timed(partial(run, shared, "ndba"), 1)
-    report("NDBA, the same with common causes", f"{seconds:.3f} s")
+    run = partial(grapopt.solve, method="ndba", max_evaluations=10_000)
+    plain, _ = timed(partial(run, grapopt.benchmarks.load("lev5-0.99")))
+    shared, _ = timed(partial(run, grapopt.benchmarks.load("lev5-common-cause-0.99")), 1)
+    row("NDBA, 10,000 evaluations of `lev5`", f"{clock(plain)}; {clock(shared)} with common causes")
+    expect(plain < 0.2, "NDBA in 0.2 s")
 
 
 def main() -> None:
+    table("Work", "Result", figures=False)
     prover()
     ndba()
 

@@ -1,32 +1,30 @@
 """The redundancy prover and DCBA-dEDA.
 
-python bench/redundancy.py [CASES.jsonl] also solves a file of instances, one JSON object a line
+python bench/redundancy.py CASES.jsonl solves a file of instances instead, one JSON object a line
 with `name`, `input` (a problem file's keys) and `expect.value`.
 """
 
 import json
 import random
-import resource
 import sys
 from pathlib import Path
 
 import grapopt
-from common import report, timed
+from common import clock, expect, proofs, proved_within, row, table, timed
 from grapopt import benchmarks
+from trials import peak_mib
 
 
 def solved(
-    problem: grapopt.Problem, runs: int = 1, **options: object
+    problem: grapopt.Problem, runs: int = 1, threads: int = 1, **options: object
 ) -> tuple[float, grapopt.Result]:
-    return timed(lambda: grapopt.solve(problem, seed=1, **options), runs)
+    return timed(lambda: grapopt.solve(problem, seed=1, threads=threads, **options), runs)
 
 
-def proved_within(what: str, problems: list[grapopt.Problem], seconds: float) -> None:
+def prove(what: str, problems: list[grapopt.Problem], seconds: float) -> None:
     runs = [solved(problem, time_limit=10 * seconds) for problem in problems]
-    proved = sum(result.status == "optimal" for _, result in runs)
-    slowest = max(time for time, _ in runs)
-    figure = f"{proved} of {len(runs)} proved, slowest {slowest:.3g} s"
-    report(what, figure, f"{seconds} s each", proved == len(runs) and slowest < seconds)
+    row(what, proofs(runs))
+    expect(proved_within(runs, seconds), f"{what}, {seconds} s each")
 
 
 def long_series(seed: int) -> grapopt.Problem:
@@ -49,27 +47,35 @@ def instances(path: Path) -> None:
         seconds, result = solved(grapopt.from_dict(case["input"]), time_limit=10)
         times.append(seconds)
         right += result.status == "optimal" and abs(result.value - case["expect"]["value"]) < 1e-9
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
-    figure = f"{right} of {len(times)} proved, {sum(times):.3g} s, "
-    figure += f"slowest {max(times):.2g} s, {peak:.0f} MiB"
-    met = right == len(times) and sum(times) < 120 and peak < 1000
-    report(path.name, figure, "120 s, 1 GB", met)
+    figure = f"{'all' if right == len(times) else right} proved in {clock(sum(times))} together, "
+    figure += f"the slowest in {clock(max(times))}, in {peak_mib():.0f} MiB"
+    row(f"The {len(times)} instances", figure)
+    expect(right == len(times) and sum(times) < 120 and peak_mib() < 1000, "all in 120 s and 1 GB")
+
+
+def built_in() -> None:
+    for what, prefix, seconds in (
+        ("`grap-1` to `grap-10`", "grap", 2),
+        ("The 33 Fyffe problems", "fyffe", 1),
+    ):
+        names = [name for name in benchmarks.names("redundancy") if name.startswith(prefix)]
+        prove(what, list(map(benchmarks.load, names)), seconds)
+    prove("Five series of 50 subsystems with four resources", list(map(long_series, range(5))), 5)
+
+    largest = benchmarks.load("grap-10")
+    one, two = (solved(largest, 3, threads)[0] for threads in (1, 2))
+    row("`grap-10` on two threads", f"{one / two:.1f} times as fast as on one")
+    seconds, _ = solved(largest, 3, method="dcba-deda", evaluator="monte-carlo")
+    row("DCBA-dEDA on `grap-10` with CA-MCS, at the paper's settings", clock(seconds))
+    expect(seconds < 2, "DCBA-dEDA in 2 s")
 
 
 def main() -> None:
+    table("Work", "Result", figures=False)
     for argument in sys.argv[1:]:
         instances(Path(argument))
-    for prefix, seconds in (("grap", 2), ("fyffe", 1)):
-        names = [name for name in benchmarks.names("redundancy") if name.startswith(prefix)]
-        proved_within(f"{prefix} benchmarks", list(map(benchmarks.load, names)), seconds)
-    proved_within("50 subsystems in series, four resources", list(map(long_series, range(5))), 5)
-
-    largest = benchmarks.load("grap-10")
-    one, two = (solved(largest, 3, threads=threads)[0] for threads in (1, 2))
-    report("grap-10 proved on one thread and on two", f"{one:.2g} s and {two:.2g} s")
-    seconds, result = solved(largest, 3, method="dcba-deda", evaluator="monte-carlo")
-    figure = f"{seconds:.2g} s, cost {result.value:g}"
-    report("DCBA-dEDA on grap-10 with 10,000 samples", figure, "2 s", seconds < 2)
+    if not sys.argv[1:]:
+        built_in()
 
 
 if __name__ == "__main__":

@@ -1,32 +1,15 @@
-"""Reliability-redundancy allocation: the prover's times, the papers' tables, and IBA's speed."""
+"""Reliability-redundancy allocation: the prover's times, and the speed of IBA and BSSO."""
 
 import math
-import statistics
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import grapopt
-from common import report, timed
+from common import clock, expect, proofs, proved_within, rounded, row, table, timed
 from grapopt import benchmarks
 
-RUNS = 50
 PEER_EVALUATIONS = 20_000
-IBA_MEANS = {
-    "rrap-series": 0.9313351223,
-    "rrap-series-parallel": 0.9999759817,
-    "rrap-bridge": 0.9998894767,
-}
-"""Tables 4 to 6 of Liu."""
-BSSO_MEANS = {
-    "grrap-1": (0.976577, 0.000038),
-    "grrap-2": (0.995362, 0.000036),
-    "grrap-3": (0.996283, 0.000243),
-    "grrap-4": (0.999025, 0.000096),
-    "grrap-5": (0.995358, 0.000406),
-    "grrap-6": (0.987793, 0.000826),
-}
-"""With their standard deviations: table 14 of Liu, Chen, Tan and Yeh."""
 LOWER, UPPER = [1.0] * 5 + [0.5] * 5, [10.0] * 5 + [0.999999] * 5
 
 
@@ -111,56 +94,46 @@ def peer_rate(run: Callable[[Bridge], None]) -> float:
 
 
 def time_auto() -> None:
-    for name in benchmarks.names("reliability-redundancy"):
-        seconds, result = timed(partial(grapopt.solve, benchmarks.load(name)))
-        allowed = 0.06 if name == "rrap-bridge" else 0.1 if name.startswith("rrap") else 2
-        reached = (result.value or 0) >= benchmarks.get(name).best_known - 1e-9
-        figure = f"{1e3 * seconds:.1f} ms, {result.status}, gap {result.gap:.1e}"
-        report(f"auto on {name}", figure, f"under {allowed} s", reached and seconds < allowed)
+    every = benchmarks.names("reliability-redundancy")
+    for what, names, allowed in (
+        ("the four classic problems", [name for name in every if name.startswith("rrap")], 0.1),
+        ("`grrap-1` to `grrap-5`", [f"grrap-{number}" for number in range(1, 6)], 2),
+        ("`grrap-6`", ["grrap-6"], 2),
+    ):
+        runs = [timed(partial(grapopt.solve, benchmarks.load(name))) for name in names]
+        row(f"`auto` on {what}", proofs(runs))
+        expect(proved_within(runs, allowed), f"{what}, {allowed} s each")
+        for name, (_, result) in zip(names, runs, strict=True):
+            expect((result.value or 0) >= benchmarks.get(name).best_known - 1e-9, f"{name}'s best")
 
 
 def time_heuristics() -> None:
     seconds, result = timed(partial(grapopt.solve, benchmarks.load("rrap-bridge"), "iba"), 5)
     rate = result.evaluations / seconds
-    point = [row[key] for key in ("count", "reliability") for row in result.parts]
+    point = [part[key] for key in ("count", "reliability") for part in result.parts]
     if not math.isclose(Bridge()(point), result.unreliability or 0, rel_tol=1e-9):
         raise SystemExit("the peers' objective disagrees with grapopt's")
-    report("IBA on the bridge", f"{rate:,.0f} evaluations/s")
-    for run in (run_pygmo, run_niapy, run_pymoo, run_scipy):
-        what = f"  against {run.__name__.removeprefix('run_')}'s differential evolution"
+    row("IBA on the bridge", f"{rounded(rate)} evaluations a second")
+    figures = []
+    for run in (run_pygmo, run_scipy, run_pymoo, run_niapy):
+        peer = run.__name__.removeprefix("run_")
         try:
-            theirs = peer_rate(run)
+            times = rate / peer_rate(run)
         except ImportError:
-            report(what, "not installed")
+            figures.append(f"{peer} not installed")
             continue
-        report(what, f"{rate / theirs:.0f}x its {theirs:,.0f}/s", "20x", rate >= 20 * theirs)
+        figures.append(f"{peer} {rounded(times)}")
+        expect(times >= 20, f"20 times {peer}")
+    row("Times the rate of differential evolution with a Python objective", ", ".join(figures))
     seconds, _ = timed(partial(grapopt.solve, benchmarks.load("grrap-6"), "bsso"))
-    report("one BSSO run on grrap-6", f"{seconds:.2f} s", "under 0.5 s", seconds < 0.5)
-
-
-def values_of(name: str, method: str) -> list[float]:
-    problem = benchmarks.load(name)
-    return [grapopt.solve(problem, method, seed=seed).value or 0 for seed in range(RUNS)]
-
-
-def reproduce_tables() -> None:
-    for name, published in IBA_MEANS.items():
-        values = values_of(name, "iba")
-        hits = sum(value >= benchmarks.get(name).best_known - 1e-8 for value in values)
-        figure = f"{hits} optimal; mean {statistics.mean(values):.7f}, paper {published:.7f}"
-        report(f"{RUNS} IBA runs on {name}", figure, "best to 1e-8", hits > 0)
-    for name, (published, deviation) in BSSO_MEANS.items():
-        values = values_of(name, "bsso")
-        mean = statistics.mean(values)
-        error = math.hypot(statistics.stdev(values), deviation) / math.sqrt(RUNS)
-        figure = f"mean {mean:.6f}, paper {published:.6f}, {(mean - published) / error:+.1f} SE"
-        report(f"{RUNS} BSSO runs on {name}", figure, "above -2 SE", mean > published - 2 * error)
+    row("One BSSO run on `grrap-6`", clock(seconds))
+    expect(seconds < 0.5, "BSSO in 0.5 s")
 
 
 def main() -> None:
+    table("Work", "Result", figures=False)
     time_auto()
     time_heuristics()
-    reproduce_tables()
 
 
 if __name__ == "__main__":

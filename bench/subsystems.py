@@ -4,7 +4,8 @@ import random
 
 import grapopt
 import trials
-from common import report, timed
+from common import expect, proofs, proved_within, row, table, timed
+from peers import ratio, shown
 from trials import run
 
 TARGET = 100
@@ -15,19 +16,16 @@ LADDER += [(n, n + 3) for n in range(0, 8, 2)]
 
 
 def beside_repyability() -> None:
+    table("Problem", "grapopt", "repyability", "Ratio")
     for name in CLASSICS:
         ours = run(trials.grapopt_standby, name)
-        figure = f"{1e3 * ours.seconds:.2g} ms for {ours.answer:.4f}"
         if name == "coit-mixed":
-            report(name, f"{figure}; the peer has no mixed strategy")
+            row(f"`{name}`", shown(ours), "cannot pose it", "")
             continue
         peer = run(trials.repyability_standby, name)
-        ratio = peer.seconds / ours.seconds
-        figure += f", peer {peer.seconds:.2g} s for {peer.answer:.4f}: {ratio:,.0f}x"
-        if peer.seconds > 0.5:
-            report(name, figure, f"{TARGET}x", ratio >= TARGET)
-        else:
-            report(name, figure, "peer under 0.5 s")
+        # The two models of the switch differ by about 1e-4.
+        times = ratio(name, ours, [peer], TARGET, tolerance=1e-3, floor=0.5)
+        row(f"`{name}`", shown(ours), shown(peer), times)
 
 
 def network(seed: int, goal: dict[str, object], **keys: object) -> grapopt.Problem:
@@ -55,18 +53,16 @@ def network(seed: int, goal: dict[str, object], **keys: object) -> grapopt.Probl
 
 def on_a_network() -> None:
     goals = {
-        "cheapest at 0.999": ({"minimize": "cost", "reliability": 0.999}, {}),
-        "best for 450": ({"maximize": "reliability"}, {"limits": {"cost": 450}}),
-        "least total": ({"minimize": "cost", "failure_cost": 1e5}, {}),
+        "The cheapest at 0.999": ({"minimize": "cost", "reliability": 0.999}, {}),
+        "The best for a budget": ({"maximize": "reliability"}, {"limits": {"cost": 450}}),
+        "The least total with a `failure_cost`": ({"minimize": "cost", "failure_cost": 1e5}, {}),
     }
+    table("Goal", "Result", figures=False)
     for what, (goal, keys) in goals.items():
         problems = [network(seed, goal, **keys) for seed in range(5)]
         runs = [timed(lambda p=p: grapopt.solve(p, time_limit=30), 1) for p in problems]
-        proved = sum(result.status == "optimal" for _, result in runs)
-        slowest = max(seconds for seconds, _ in runs)
-        figure = f"{proved} of {len(runs)} proved, slowest {slowest:.2g} s"
-        target = () if "failure_cost" in goal else ("5 s each", proved == len(runs) and slowest < 5)
-        report(f"{len(LADDER)} links, {what}", figure, *target)
+        row(what, proofs(runs))
+        expect("failure_cost" in goal or proved_within(runs, 5), f"{what}, 5 s each")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 CAP_SECONDS = 60
@@ -29,7 +30,6 @@ class Outcome:
     seconds: float
     answer: Any
     peak_mib: float = math.nan
-    added_mib: float = math.nan
 
 
 def run(trial: Callable[..., Work], *arguments: object) -> Outcome:
@@ -288,20 +288,23 @@ def repyability_standby(name: str) -> Work:
     )
 
 
-def _peak_mib() -> float:
+def peak_mib() -> float:
+    """Linux's `ru_maxrss` starts at the parent's peak, which would hide a smaller process's."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def _measure(work: Work) -> list[Any]:
-    before, times = _peak_mib(), []
+    times = []
     while len(times) < 20 and sum(times) < 2:
         signal.alarm(CAP_SECONDS)
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
     signal.alarm(0)
-    return [min(times), answer, _peak_mib(), _peak_mib() - before]
+    return [min(times), answer, peak_mib()]
 
 
 if __name__ == "__main__":

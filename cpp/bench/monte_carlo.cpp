@@ -116,6 +116,7 @@ void time_grid(std::size_t side, double blocks_a_second) {
 SUITE(monte_carlo) {
   const double blocks_a_second = generator_rate();
   bench::report("generator alone", blocks_a_second * grapopt::detail::kBlockBits, "bits/s");
+  bench::report("a link's state takes", grapopt::detail::kMeanTosses, "bits");
   time_grid(4, blocks_a_second);
   time_grid(10, blocks_a_second);
 }
