@@ -18,7 +18,7 @@ from grapopt.systems import Blocks, FaultTree, Network, Paths, Series, System
 from grapopt.systems._base import ComponentData
 
 FORMAT_VERSION = 1
-SYSTEM_TABLES = ("links", "causes", "demand")
+SYSTEM_TABLES = ("links", "causes", "demand", "coordinates")
 """The keys of `[system]` that may name a file."""
 _PLAIN_KEYS = ("system", "problem", "mission_time")
 

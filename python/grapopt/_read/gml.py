@@ -4,6 +4,7 @@ networkx refuses mixed graphs and forgets the order of links and which end was w
 a file is parsed as a directed multigraph with numbered links, then rebuilt as what it is.
 """
 
+import contextlib
 import itertools
 import re
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from grapopt._common.values import to_flag
 from grapopt._read.graph_files import WrittenLink, as_graph
+from grapopt._read.graphs import DRAWN_AT
 from grapopt._read.tables.limits import check_size
 from grapopt._read.text import read_text
 
@@ -21,6 +23,8 @@ _GML_REPAIRS = re.compile(
     r'"[^"]*"|#[^\n]*|\b(?:(?P<graph>graph\s*\[)|(?P<edge>edge\s*\[)|(?P<directed>directed\b))'
     r"|(?<![\w.])(?P<mantissa>[0-9]++)(?=[eE][+-]?[0-9])"
 )
+# The programs whose y grows downward.
+_TOP_DOWN = re.compile(r'\s*Creator\s+"(?:yFiles|Cytoscape|ogdf)', re.IGNORECASE)
 
 
 def read_gml(path: Path) -> "nx.Graph[Any]":
@@ -49,4 +53,8 @@ def read_gml(path: Path) -> "nx.Graph[Any]":
         if isinstance(key, str):
             data.setdefault("id", key)
         links.append(WrittenLink(tail, head, to_flag(data.pop("grapopt_directed", default)), data))
-    return as_graph(dict(parsed.nodes(data=True)), links, ("label", "name"))
+    nodes = dict(parsed.nodes(data=True))
+    for data in nodes.values() if _TOP_DOWN.match(text) else ():
+        with contextlib.suppress(KeyError, TypeError):
+            data[DRAWN_AT] = data["graphics"]["x"], -data["graphics"]["y"]
+    return as_graph(nodes, links, ("label", "name"))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from grapopt._common.names import some, suggestion
 from grapopt._common.values import CellError, shown, to_flag
 from grapopt._read.graph_files import WrittenLink, as_graph
-from grapopt._read.graphs import NOTES
+from grapopt._read.graphs import DRAWN_AT, NOTES
 from grapopt._read.tables.headers import column_key
 from grapopt._read.tables.limits import check_size
 from grapopt._read.text import read_bytes, read_text, refuse_xml_entities
@@ -71,7 +71,16 @@ class _Keys:
                 values[key.name] = key.value(tag.text or "")
             elif (label := tag.find(f"*/{_YED}{element.tag.title()}Label")) is not None:
                 values["label"] = label.text
+            if (shape := tag.find(f"*/{_YED}Geometry")) is not None:
+                with contextlib.suppress(KeyError, ValueError):
+                    values[DRAWN_AT] = _centre(shape.attrib)
         return values
+
+
+def _centre(shape: dict[str, str]) -> tuple[float, float]:
+    """yEd gives the top left corner, and its y grows downward."""
+    x, y = float(shape["x"]), float(shape["y"])
+    return x + float(shape.get("width", 0)) / 2, -y - float(shape.get("height", 0)) / 2
 
 
 def read_graphml(path: Path) -> "nx.Graph[Any]":

@@ -40,6 +40,8 @@ LINKS = Schema(
 
 FILE_ID = "grapopt_id"
 """The attribute of a node from a file that holds its id there."""
+DRAWN_AT = "grapopt_at"
+"""The attribute of a node from a file that holds its (x, y) on a drawing program's canvas."""
 NOTES = "grapopt_notes"
 """The attribute of a graph from a file that holds what its reader has to say."""
 PRESETS = "grapopt_presets"
@@ -140,6 +142,15 @@ def node_aliases(graph: "nx.Graph[Any]", *attributes: str) -> dict[str, list[str
                 with contextlib.suppress(InputError):
                     aliases.setdefault(as_name(value, key), {})[node_name(node)] = None
     return {alias: list(names) for alias, names in aliases.items()}
+
+
+def node_labels(graph: "nx.Graph[Any]") -> dict[str, str]:
+    """By name, for the nodes whose label, or else whose "name" attribute, is another text."""
+    labels: dict[str, str] = {}
+    for attribute in ("name", "label"):
+        for label, names in node_aliases(graph, attribute).items():
+            labels |= dict.fromkeys(names, label)
+    return {name: label for name, label in labels.items() if label != name}
 
 
 def _edges(graph: Any) -> list[_Edge]:

@@ -2,17 +2,16 @@
 
 import itertools
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from grapopt import _core
-from grapopt._common.arguments import choice, listed, mapping
+from grapopt._common.arguments import choice, listed
 from grapopt._common.collector import collector_paused
 from grapopt._common.names import Name, as_name, some
-from grapopt._common.values import parse_number
 from grapopt._read import Table, TableSource
 from grapopt._read.figures import AGEING
 from grapopt._read.formats import is_graph_file, read_graph
@@ -21,6 +20,7 @@ from grapopt._read.graphs import (
     PRESETS,
     Presets,
     link_table,
+    node_labels,
     node_name,
     unused_attribute_notes,
 )
@@ -28,6 +28,7 @@ from grapopt._read.sources import read_links
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._checks import Arc, network_notes
+from grapopt.systems._coordinates import CoordinateSource, coordinates_in, read_coordinates
 from grapopt.systems._demand import DemandSource, read_demand
 from grapopt.systems._lifetime import Exponential, Gamma, Weibull
 from grapopt.systems._links import Link, link_columns, reached_from
@@ -49,8 +50,8 @@ class Network(System):
 
     `links` is a list of rows or (from, to) pairs, a DataFrame, a networkx graph or a file.
     `directed` applies to the links that do not say. `nodes` lists any that have no link, and
-    `coordinates` gives nodes an (x, y) for drawing. An EPANET file brings its own terminals,
-    demand, types and coordinates.
+    `coordinates` gives nodes an (x, y) for drawing, by name or in a table. A graph's nodes may
+    have their own, and an EPANET file brings its terminals, demand, types and coordinates.
     """
 
     demand: dict[str, float] | None
@@ -71,7 +72,7 @@ class Network(System):
         fails: Fails = "links",
         directed: bool = False,
         nodes: Iterable[Name] = (),
-        coordinates: Mapping[Any, Sequence[float]] | None = None,
+        coordinates: "CoordinateSource | None" = None,
         **data: Unpack[ComponentData],
     ) -> None:
         self.fails = choice(fails, "system.fails", ("links", "nodes", "both"))
@@ -110,9 +111,16 @@ class Network(System):
         if demand is not None:
             self.demand = self._read_demand(demand, "system.demand", find)
         self._labels = dict(find.labels)
-        self.coordinates = dict(presets.coordinates if presets else {})
+        self._captions = {} if graph is None else node_labels(graph)
+        found, self._in_degrees = ({}, False) if graph is None else coordinates_in(graph)
+        stated = dict(presets.coordinates if presets else {})
         if coordinates is not None:
-            self.coordinates |= _read_coordinates(coordinates, find)
+            points, in_degrees = read_coordinates(coordinates, find, self._account)
+            stated |= points
+            if found.keys() <= points.keys():
+                self._in_degrees = in_degrees
+        self._found_at = {node: at for node, at in found.items() if node not in stated}
+        self.coordinates = self._found_at | stated
         self._remarks += remarks
         self._account(table)
         self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
@@ -162,11 +170,14 @@ class Network(System):
             "demand": self.demand,
             "causes": [*map(asdict, self.causes)] or None,
             "mission_time": self.mission_time,
-            "coordinates": self.coordinates or None,
+            "coordinates": self._stated_coordinates() or None,
         }
         graph.graph.update({key: value for key, value in more.items() if value is not None})
         for node in self.nodes:
             graph.add_node(node, **({} if self.fails == "links" else self._attributes(node)))
+        axes = ("longitude", "latitude") if self._in_degrees else ("x", "y")
+        for node, at in self._found_at.items():
+            graph.nodes[node].update(zip(axes, at, strict=True))
         for link in self.links:
             data = {} if self.fails == "nodes" else self._attributes(link.name)
             if mixed and not link.directed:
@@ -174,6 +185,10 @@ class Network(System):
                 graph.add_edge(link.head, link.tail, key=link.name, name=link.name, **data)
             graph.add_edge(link.tail, link.head, key=link.name, name=link.name, **data)
         return graph
+
+    def _stated_coordinates(self) -> dict[str, tuple[float, float]]:
+        """Without those in a graph's attributes, which would change a saved study's fingerprint."""
+        return {node: at for node, at in self.coordinates.items() if self._found_at.get(node) != at}
 
     def _attributes(self, component: str) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -282,8 +297,8 @@ class Network(System):
             document["nodes"] = isolated
         if self.demand is not None:
             document["demand"] = dict(self.demand)
-        if self.coordinates:
-            document["coordinates"] = {node: list(at) for node, at in self.coordinates.items()}
+        if stated := self._stated_coordinates():
+            document["coordinates"] = {node: list(at) for node, at in stated.items()}
         return document
 
     def _doubts(self) -> list[str]:
@@ -338,14 +353,3 @@ def _read_links(links: Any, directed: bool) -> "tuple[Table, nx.Graph[Any] | Non
     if directed and not graph.is_directed():
         raise InputError(f"system.directed: {where} is undirected, so its links have no way")
     return link_table(graph, where), graph
-
-
-def _read_coordinates(given: object, find: NodeFinder) -> dict[str, tuple[float, float]]:
-    points = {}
-    for key, point in mapping(given, "system.coordinates").items():
-        node = find(key, "system.coordinates")
-        where = f"system.coordinates.{node}"
-        if len(values := listed(point, where)) != 2:
-            raise InputError(f"{where}: expected [x, y], got {point!r:.60}")
-        points[node] = parse_number(values[0], where), parse_number(values[1], where)
-    return points
