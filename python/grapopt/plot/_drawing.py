@@ -25,10 +25,16 @@ _SWAP_BENDS = (20, 40, 60, 80, 110)
 _STEPS = np.linspace(0, 1, 81)[:, None]
 _STYLES: dict[str, dict[str, Any]] = {
     "chosen": {"facecolor": "#e6f0fb", "edgecolor": BLUE},
+    "reinforced": {"facecolor": "#e6f0fb", "edgecolor": BLUE},
     "fixed": {"facecolor": "#f1f3f5", "edgecolor": GREY},
     "empty": {"facecolor": "white", "edgecolor": GREY, "linestyle": "--"},
     "node": {"facecolor": "white", "edgecolor": INK},
     "terminal": {"facecolor": INK, "edgecolor": INK},
+}
+# Thick and double borders tell the styles apart in greyscale too.
+_BORDERS: dict[str, list[tuple[float, dict[str, Any]]]] = {
+    "chosen": [(1.9, {})],
+    "reinforced": [(3.6, {}), (1.1, {"facecolor": "none", "edgecolor": "white"})],
 }
 
 
@@ -46,7 +52,7 @@ class Box:
     def __post_init__(self) -> None:
         self.heading = _wrapped(self.name)
         self.lines = [*self.heading, *(line for text in self.details for line in _wrapped(text))]
-        widths = [_width(line, i < len(self.heading)) for i, line in enumerate(self.lines)]
+        widths = [text_width(line, i < len(self.heading)) for i, line in enumerate(self.lines)]
         self.height = _LINE_HEIGHT * len(self.lines) + 8.0
         self.width = max(max(widths, default=0) + 14, 20.0)
 
@@ -105,18 +111,21 @@ def inside(points: Any, box: Box, margin: float = 0) -> Any:
     return (abs(points - [box.x, box.y]) < half).all(axis=1)
 
 
-def render(drawing: Drawing, ax: "Axes | None") -> "Axes":
-    """Text and lines are scaled with the drawing, to fit the Axes."""
-    width, height = drawing.inches()
+def canvas(ax: "Axes | None", width: float, height: float) -> "tuple[Axes, float]":
+    """The Axes for a picture of that size in inches, and the scale at which it fits."""
     if ax is None:
         ax = axes(None, width, height)
         ax.set_position((0, 0, 1, 1))
-    ax = axes(ax)
+    room = axes(ax).get_window_extent()
+    return ax, min(room.width / width, room.height / height) / ax.figure.dpi
+
+
+def render(drawing: Drawing, ax: "Axes | None") -> "Axes":
+    """Text and lines are scaled with the drawing, to fit the Axes."""
+    ax, scale = canvas(ax, *drawing.inches())
     from matplotlib.collections import LineCollection
     from matplotlib.patches import FancyArrowPatch
 
-    room = ax.get_window_extent()
-    scale = min(room.width / width, room.height / height) / ax.figure.dpi
     left, right, top, bottom = drawing.bounds()
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
@@ -141,16 +150,17 @@ def _draw_box(ax: "Axes", box: Box, scale: float) -> None:
     from matplotlib.patches import FancyBboxPatch
 
     top = box.y - box.height / 2
-    patch = FancyBboxPatch(
-        (box.x - box.width / 2, top),
-        box.width,
-        box.height,
-        boxstyle=f"round,pad=0,rounding_size={10 if box.rounded else 2}",
-        linewidth=scale,
-        zorder=3,
-        **_STYLES[box.style],
-    )
-    ax.add_patch(patch)
+    for width, changes in _BORDERS.get(box.style, [(1, {})]):
+        patch = FancyBboxPatch(
+            (box.x - box.width / 2, top),
+            box.width,
+            box.height,
+            boxstyle=f"round,pad=0,rounding_size={10 if box.rounded else 2}",
+            linewidth=width * scale,
+            zorder=3,
+            **_STYLES[box.style] | changes,
+        )
+        ax.add_patch(patch)
     for i, line in enumerate(box.lines):
         ax.text(
             box.x,
@@ -164,16 +174,23 @@ def _draw_box(ax: "Axes", box: Box, scale: float) -> None:
         )
 
 
+def shortened(name: str) -> str:
+    """To one line. Long names often differ only at their ends, so the middle goes."""
+    text, half = printable(name), _LINE_LETTERS // 2
+    return text if len(text) <= _LINE_LETTERS else f"{text[:half]}…{text[1 - half :]}"
+
+
 def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(printable(text[:200]), _LINE_LETTERS, max_lines=3, placeholder="…")
 
 
-def _width(line: str, bold: bool) -> float:
+def text_width(line: str, bold: bool, size: float = _FONT_SIZE) -> float:
+    """In points."""
     from rich.cells import cell_len
 
     if not line.isascii():
         # The font may lack these letters, and a browser then takes them from another.
-        return (0.7 if bold else 0.62) * _FONT_SIZE * cell_len(line)
+        return (0.7 if bold else 0.62) * size * cell_len(line)
     paths = import_extra("matplotlib.textpath", "plot", "A plot")
-    font = paths.FontProperties(size=_FONT_SIZE, weight="bold" if bold else "normal")
+    font = paths.FontProperties(size=size, weight="bold" if bold else "normal")
     return float(paths.text_to_path.get_text_width_height_descent(line, font, ismath=False)[0])

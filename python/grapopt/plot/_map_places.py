@@ -1,0 +1,137 @@
+"""Where the nodes of a map stand: in the network's own coordinates, and in points on the page."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from grapopt.plot._stress_layout import stress_layout
+from grapopt.systems import Network
+
+MAX_NAMED_NODES = 120
+
+_ROOM = np.array([640.0, 570.0])
+"""The most that the nodes span, in points. With margins and a legend it fits a page."""
+_LEAST_SPAN = 340
+_WANTED_GAP = 58
+_LEAST_GAP, _LEAST_GAP_OF_FAILING = 9, 15
+_GOLDEN_ANGLE = 2.399963
+_FARTHEST = 1e100
+
+
+def has_coordinates(network: Network) -> bool:
+    """Whether enough nodes have them to place the others by."""
+    if 2 * len(network.coordinates) < len(network.nodes):
+        return False
+    points = np.array([*network.coordinates.values()])
+    return bool(abs(points).max() < _FARTHEST and np.ptp(points, axis=0).max() > 1 / _FARTHEST)
+
+
+class Places:
+    """`at` is in points, and `data` in the network's coordinates: `at` over `scale`."""
+
+    def __init__(self, network: Network, ends: Any) -> None:
+        self.are_given = has_coordinates(network)
+        self.guessed = 0
+        """How many nodes lack the coordinates that the others have."""
+        stretch = np.ones(2)
+        if self.are_given:
+            missing = (np.nan, np.nan)
+            self.data = np.array([network.coordinates.get(n, missing) for n in network.nodes])
+            known = ~np.isnan(self.data[:, 0])
+            if _are_degrees(self.data[known], network._in_degrees):
+                self.data[known, 0] = _unwrapped(self.data[known, 0])
+                middle = (self.data[known, 1].min() + self.data[known, 1].max()) / 2
+                stretch[0] = max(np.cos(np.radians(middle)), 0.1)
+            self.guessed = int((~known).sum())
+            if self.guessed:
+                self.data[~known] = _filled(self.data * stretch, known, ends)[~known] / stretch
+        else:
+            source = network._node_numbers[network.sources[0]]
+            self.data = stress_layout(len(network.nodes), ends, source)
+        self.scale = stretch * _magnification(self.data * stretch)
+        self.at = self.data * self.scale
+        self.are_moved = False
+        if len(self.at) <= MAX_NAMED_NODES:
+            moves = _parting(
+                self.at, _LEAST_GAP if network.fails == "links" else _LEAST_GAP_OF_FAILING
+            )
+            self.are_moved = bool(moves.any())
+            self.at, self.data = self.at + moves, self.data + moves / self.scale
+
+
+def _are_degrees(points: Any, is_said: bool) -> bool:
+    """Unnamed ones are, if they fit the globe, have fractions, and keep away from y = 0."""
+    if (abs(points) > [360 if is_said else 180, 90]).any():
+        return False
+    latitudes = points[:, 1]
+    return is_said or bool((points % 1).any() and abs(latitudes).min() > np.ptp(latitudes) / 2)
+
+
+def _unwrapped(longitudes: Any) -> Any:
+    """A network across the date line stays in one piece."""
+    is_across = np.ptp(longitudes % 360) < np.ptp(longitudes) - 90
+    return longitudes % 360 if is_across else longitudes
+
+
+def _filled(points: Any, known: Any, ends: Any) -> Any:
+    """Each node without a place goes near its neighbours, or else in rows below the map."""
+    placed = known.copy()
+    low, span = points[known].min(axis=0), np.ptp(points[known], axis=0).max()
+    step = 0.5 * span / len(points) ** 0.5
+    near: list[list[int]] = [[] for _ in points]
+    for tail, head in ends.tolist():
+        near[tail].append(head)
+        near[head].append(tail)
+    ring = np.exp(1j * _GOLDEN_ANGLE * np.arange(21))
+    ring = step * np.column_stack([ring.real, ring.imag])
+
+    def spread(queue: deque[int]) -> None:
+        while queue:
+            for node in (node for node in near[queue.popleft()] if not placed[node]):
+                anchors = list({other for other in near[node] if placed[other]})
+                spots = points[anchors].mean(axis=0) + ring * (1 if len(anchors) == 1 else 0.4)
+                choice = node % len(ring)
+                if len(points) <= MAX_NAMED_NODES:
+                    gaps = np.linalg.norm(spots[:, None] - points[placed], axis=2)
+                    choice = gaps.min(axis=1).argmax()
+                points[node], placed[node] = spots[choice], True
+                queue.append(node)
+
+    spread(deque(np.flatnonzero(known).tolist()))
+    for turn, node in enumerate(node for node in range(len(points)) if not placed[node]):
+        row, column = divmod(turn, max(int(span / step / 2), 1))
+        points[node], placed[node] = low + step * np.array([2 * column, -1 - row]), True
+        spread(deque([node]))
+    return points
+
+
+def _magnification(points: Any) -> float:
+    """Large enough for names between close nodes, as far as the page allows."""
+    span = np.ptp(points, axis=0)
+    most = float(1 / (span / _ROOM).max())
+    if len(points) > MAX_NAMED_NODES:
+        return most
+    gaps = np.linalg.norm(points[:, None] - points, axis=2)
+    close = np.quantile(np.where(gaps > 0, gaps, np.inf).min(axis=1), 0.2)
+    # With few nodes the links have labels too.
+    wanted = _WANTED_GAP * (2 if len(points) < 20 else 1)
+    return min(most, float(max(_LEAST_SPAN / span.max(), wanted / close)))
+
+
+def _parting(at: Any, least: float) -> Any:
+    """The small moves after which no node hides another. Most are 0."""
+    turns = _GOLDEN_ANGLE * np.arange(len(at))
+    nudges = 0.01 * np.column_stack([np.cos(turns), np.sin(turns)])  # For nodes at one point.
+    moves = np.zeros_like(at)
+    for _ in range(100):
+        spots = at + moves + nudges
+        steps = spots[:, None] - spots
+        gaps = np.linalg.norm(steps, axis=2) + 1e-9 + least * np.eye(len(at))
+        short = np.maximum(least - gaps, 0)
+        if short.max() < 0.5:
+            break
+        pushes = (steps * (0.4 * short / gaps)[..., None]).sum(axis=1)
+        # In a heap the pushes add up, and would throw a node far.
+        moves += pushes / np.maximum(np.linalg.norm(pushes, axis=1, keepdims=True) / 3, 1)
+    return moves
