@@ -8,7 +8,7 @@ NATIVE := CMakeLists.txt pyproject.toml $(shell find cpp/include cpp/src -type f
 CPP_FILES := $(shell find cpp examples -name '*.[ch]pp')
 CMAKE_FLAGS ?=
 
-.PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs docs bench bench-cpp clean
+.PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs docs bench bench-cpp bench-build clean
 
 demo: $(VENV)/installed
 	$(BIN)/grapopt solve examples/data-centre.toml
@@ -53,13 +53,15 @@ build/stubs/grapopt/_core.pyi: $(VENV)/installed $(VENV)/has-lint
 docs: $(VENV)/has-docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
-bench: bench-cpp $(VENV)/has-bench
+bench: bench-build $(VENV)/has-bench
 	$(BIN)/python bench/run.py
 
-bench-cpp: $(VENV)/has-test
+bench-cpp: bench-build
+	build/bench/grapopt-bench
+
+bench-build: $(VENV)/has-test
 	$(BIN)/cmake -S . -B build/bench -G Ninja
 	$(BIN)/cmake --build build/bench --target grapopt-bench --parallel 2
-	build/bench/grapopt-bench
 
 clean:
 	rm -rf build $(VENV)

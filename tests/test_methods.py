@@ -20,7 +20,9 @@ from grapopt import (
 )
 
 HEURISTICS = [name for name in methods.names() if isinstance(methods.get(name), methods.Heuristic)]
-PAGE = (Path(__file__).parents[1] / "docs" / "methods.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "methods" / "heuristics.md").read_text(
+    encoding="utf-8"
+)
 
 ARENAS = {
     "redundancy": "grap-3",
