@@ -20,6 +20,7 @@ CONVENIENCE_METHODS = {
     "grapopt.result.Result._repr_html_",
     "grapopt.result.Evaluation.summary",
     "grapopt.result.Evaluation._repr_html_",
+    "grapopt.result.Uncertainty.summary",
 }
 
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "grapopt/evaluate/cut_risk.hpp"
 #include "grapopt/evaluate/importance.hpp"
 #include "grapopt/evaluate/minimal_sets.hpp"
 #include "grapopt/evaluate/signature.hpp"
@@ -72,6 +73,20 @@ void bind_analysis(py::module_& module) {
              py::arg("swaps"), py::arg("method"), py::arg("memory_limit"), py::arg("stop"));
   module.def("importance_rows", importance_rows, py::arg("diagram"), py::arg("works"),
              py::arg("fails"), py::arg("stop"));
+  module.def("fussell_vesely", fussell_vesely, py::arg("diagram"), py::arg("rows"),
+             py::arg("memory_limit"), py::arg("stop"), WithoutGil());
+  module.def(
+      "likeliest_cut_sets",
+      [](const Diagram& diagram, const std::vector<Probability>& chances, std::size_t count,
+         std::optional<std::size_t> max_size, std::size_t memory_limit, const Stop& stop) {
+        const SetOptions options{max_size.value_or(kNone), kNone, memory_limit};
+        std::vector<std::pair<std::vector<std::size_t>, double>> sets;
+        for (const CutSet& set : likeliest_cut_sets(diagram, chances, count, options, stop))
+          sets.emplace_back(set.members, set.probability);
+        return sets;
+      },
+      py::arg("diagram"), py::arg("chances"), py::arg("count"), py::arg("max_size"),
+      py::arg("memory_limit"), py::arg("stop"), WithoutGil());
   module.def(
       "with_swaps",
       [](const Diagram& diagram, const SwapPairs& swaps, std::size_t memory_limit,

@@ -30,8 +30,8 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The native core. Private: use the grapopt package.";
   py::register_local_exception_translator(translate);
   bind_system(module);
-  bind_subsystem(module);
   bind_evaluate(module);
+  bind_subsystem(module);
   bind_search(module);
   bind_redundancy(module);
   bind_reliability_redundancy(module);

@@ -75,6 +75,16 @@ void bind_multistate(py::module_& module) {
         return std::pair(extremes->first.works, extremes->second.works);
       },
       py::arg("point"), WithoutGil());
+  bound.def("availability", &MultistateProblem::availability, py::arg("point"), py::arg("stop"),
+            WithoutGil());
+  bound.def(
+      "subsystems",
+      [](MultistateProblem& problem, const Point& point, const Stop& stop) {
+        problem.availability(point, stop);  // Checks the point.
+        return std::pair(problem.evaluator().subsystems(point, stop),
+                         problem.evaluator().importance(point, stop));
+      },
+      py::arg("point"), py::arg("stop"), WithoutGil());
   bind_prove(bound);
   bind_tradeoff(bound);
 }

@@ -52,6 +52,20 @@ Array survival_rows(const detail::SubsystemModel& model,
   return output;
 }
 
+/// The chance of having failed, for each row of the options' factors.
+Array scaled_rows(const detail::SubsystemModel& model, const detail::SubsystemModel::Counts& counts,
+                  const Array& factors, const Stop& stop) {
+  const std::vector<double> rows(factors.data(), factors.data() + factors.size());
+  detail::require(
+      counts.size() == model.size() && !counts.empty() && rows.size() % counts.size() == 0,
+      "expected ", model.size(), " counts, and rows of as many factors");
+  const std::vector<Probability> chances = model.scaled(counts, rows, stop);
+  Array output(static_cast<py::ssize_t>(chances.size()));
+  double* out = output.mutable_data();
+  for (const Probability chance : chances) *out++ = chance.fails;
+  return output;
+}
+
 }  // namespace
 
 void bind_subsystem(py::module_& module) {
@@ -69,7 +83,8 @@ void bind_subsystem(py::module_& module) {
   py::class_<detail::SubsystemModel>(module, "SubsystemModel")
       .def(py::init<std::vector<Datasheet>, const SubsystemRules&, const Mission&>(),
            py::arg("options"), py::arg("rules"), py::arg("mission"))
-      .def("survival", survival_rows, py::arg("counts"), py::arg("times"));
+      .def("survival", survival_rows, py::arg("counts"), py::arg("times"))
+      .def("scaled", scaled_rows, py::arg("counts"), py::arg("factors"), py::arg("stop"));
 }
 
 }  // namespace grapopt::python

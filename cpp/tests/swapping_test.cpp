@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "check.hpp"
+#include "grapopt/evaluate/cut_risk.hpp"
 #include "grapopt/evaluate/importance.hpp"
 #include "grapopt/evaluate/minimal_sets.hpp"
 #include "grapopt/evaluate/signature.hpp"
@@ -90,6 +91,15 @@ TEST(a_bridge_has_its_textbook_sets_and_importances) {
   const Importance middle = importance(bridge, {5, Probability::of_working(0.5)})[2];
   CHECK_NEAR(middle.birnbaum, 1.0 / 8, 1e-15);
   CHECK_NEAR(middle.risk_reduction_worth, 8.0 / 7, 1e-15);
+  // Of the 16 failed states, 4 + 4 - 1 hold a cut set through the middle link.
+  CHECK_NEAR(fussell_vesely(bridge, {{5, Probability::of_working(0.5)}})[0][2], 7.0 / 16, 1e-15);
+  std::vector<Probability> links(5, Probability::of_failing(0.1));
+  links[2] = {0, 1};
+  links[4] = Probability::of_failing(0.3);
+  links[0] = Probability::of_failing(0.2);
+  const std::vector<CutSet> likeliest = likeliest_cut_sets(bridge, links, 2);
+  CHECK(likeliest.size() == 2 && likeliest[0].members == std::vector<std::size_t>{0, 4});
+  CHECK_NEAR(likeliest[1].probability, 0.03, 1e-15);
 }
 
 TEST(bad_swaps_and_types_are_refused) {

@@ -19,12 +19,14 @@ from grapopt._run.studies import load_study, parameter_grid, study
 from grapopt._run.tradeoff import tradeoff
 from grapopt.analysis import (
     importance,
+    likeliest_cut_sets,
     mean_time_to_failure,
     minimal_cut_sets,
     minimal_path_sets,
     reliability_over_time,
     supply,
     survival_signature,
+    uncertainty,
 )
 from grapopt.errors import GrapoptError, InputError, LimitError, MissingExtraError
 from grapopt.problems import (
@@ -40,7 +42,7 @@ from grapopt.problems import (
     SearchSpace,
     SwappingProblem,
 )
-from grapopt.result import Evaluation, Progress, Result
+from grapopt.result import Evaluation, Progress, Result, Uncertainty
 from grapopt.systems import (
     Block,
     Blocks,
@@ -91,6 +93,7 @@ __all__ = [
     "Series",
     "SwappingProblem",
     "System",
+    "Uncertainty",
     "benchmarks",
     "check",
     "evaluate",
@@ -98,6 +101,7 @@ __all__ = [
     "get_include",
     "importance",
     "k_out_of_n",
+    "likeliest_cut_sets",
     "load",
     "load_result",
     "load_study",
@@ -118,6 +122,7 @@ __all__ = [
     "supply",
     "survival_signature",
     "tradeoff",
+    "uncertainty",
     "write_report",
 ]
 

@@ -55,10 +55,12 @@ __all__: list[str] = [
     "eda",
     "evaluate",
     "evaluate_by_bat",
+    "fussell_vesely",
     "ga",
     "hso",
     "iba",
     "importance_rows",
+    "likeliest_cut_sets",
     "minimal_sets",
     "nba",
     "ndba",
@@ -127,54 +129,6 @@ class System:
     ) -> System: ...
     @property
     def events(self) -> list[Probability]: ...
-
-class Mission:
-    def __init__(
-        self, time: typing.SupportsFloat | typing.SupportsIndex | None, repairable: bool
-    ) -> None: ...
-
-class Datasheet:
-    def __init__(
-        self,
-        chance: Probability | None,
-        life: tuple[
-            str,
-            typing.SupportsFloat | typing.SupportsIndex,
-            typing.SupportsFloat | typing.SupportsIndex,
-        ]
-        | None,
-        repair_time: typing.SupportsFloat | typing.SupportsIndex | None,
-        start: typing.SupportsFloat | typing.SupportsIndex,
-        capacity: typing.SupportsFloat | typing.SupportsIndex,
-        installed: typing.SupportsInt | typing.SupportsIndex,
-    ) -> None: ...
-    def repaired_rate(self, mission: Mission) -> float | None: ...
-    def works(self, mission: Mission) -> Probability: ...
-
-class SubsystemRules:
-    def __init__(
-        self,
-        needed: typing.SupportsInt | typing.SupportsIndex,
-        demand: typing.SupportsFloat | typing.SupportsIndex | None,
-        min: typing.SupportsInt | typing.SupportsIndex | None,
-        max: typing.SupportsInt | typing.SupportsIndex | None,
-        mixing: bool,
-        beta: typing.SupportsFloat | typing.SupportsIndex,
-        strategy: str,
-        switch: typing.SupportsFloat | typing.SupportsIndex,
-        crews: typing.SupportsInt | typing.SupportsIndex | None,
-        existing: Datasheet | None,
-    ) -> None: ...
-
-class SubsystemModel:
-    def __init__(
-        self, options: collections.abc.Sequence[Datasheet], rules: SubsystemRules, mission: Mission
-    ) -> None: ...
-    def survival(
-        self,
-        counts: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
-    ) -> numpy.typing.NDArray[numpy.float64]: ...
 
 class Stop:
     def __init__(
@@ -258,6 +212,60 @@ class Evaluation:
 
 class EvaluatorOptions:
     def __init__(self, kind: str, samples: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+
+class Mission:
+    def __init__(
+        self, time: typing.SupportsFloat | typing.SupportsIndex | None, repairable: bool
+    ) -> None: ...
+
+class Datasheet:
+    def __init__(
+        self,
+        chance: Probability | None,
+        life: tuple[
+            str,
+            typing.SupportsFloat | typing.SupportsIndex,
+            typing.SupportsFloat | typing.SupportsIndex,
+        ]
+        | None,
+        repair_time: typing.SupportsFloat | typing.SupportsIndex | None,
+        start: typing.SupportsFloat | typing.SupportsIndex,
+        capacity: typing.SupportsFloat | typing.SupportsIndex,
+        installed: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def repaired_rate(self, mission: Mission) -> float | None: ...
+    def works(self, mission: Mission) -> Probability: ...
+
+class SubsystemRules:
+    def __init__(
+        self,
+        needed: typing.SupportsInt | typing.SupportsIndex,
+        demand: typing.SupportsFloat | typing.SupportsIndex | None,
+        min: typing.SupportsInt | typing.SupportsIndex | None,
+        max: typing.SupportsInt | typing.SupportsIndex | None,
+        mixing: bool,
+        beta: typing.SupportsFloat | typing.SupportsIndex,
+        strategy: str,
+        switch: typing.SupportsFloat | typing.SupportsIndex,
+        crews: typing.SupportsInt | typing.SupportsIndex | None,
+        existing: Datasheet | None,
+    ) -> None: ...
+
+class SubsystemModel:
+    def __init__(
+        self, options: collections.abc.Sequence[Datasheet], rules: SubsystemRules, mission: Mission
+    ) -> None: ...
+    def scaled(
+        self,
+        counts: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        factors: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        stop: Stop,
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
+    def survival(
+        self,
+        counts: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        times: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    ) -> numpy.typing.NDArray[numpy.float64]: ...
 
 class Score:
     @property
@@ -540,6 +548,11 @@ class MultistateProblem(Objective):
         goal: Goal,
     ) -> None: ...
     def allowed_unreliability(self) -> float: ...
+    def availability(
+        self,
+        point: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+        stop: Stop,
+    ) -> Probability: ...
     def hit_extremes(
         self, point: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex]
     ) -> tuple[float, float] | None: ...
@@ -549,6 +562,11 @@ class MultistateProblem(Objective):
         gap_tolerance: typing.SupportsFloat | typing.SupportsIndex,
         options: RunOptions,
     ) -> Solution: ...
+    def subsystems(
+        self,
+        point: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+        stop: Stop,
+    ) -> tuple[list[Probability], list[float]]: ...
     def tradeoff(self, range: TradeoffOptions, options: RunOptions) -> Front: ...
 
 class SwappingProblem(Objective):
@@ -643,6 +661,12 @@ def evaluate(
 def evaluate_by_bat(
     system: System, components: collections.abc.Sequence[Probability], stop: Stop
 ) -> Probability: ...
+def fussell_vesely(
+    diagram: Diagram,
+    rows: collections.abc.Sequence[collections.abc.Sequence[Probability]],
+    memory_limit: typing.SupportsInt | typing.SupportsIndex,
+    stop: Stop,
+) -> list[list[float]]: ...
 def ga(parameters: dict) -> Heuristic: ...
 def hso(parameters: dict) -> Heuristic: ...
 def iba(parameters: dict) -> Heuristic: ...
@@ -652,6 +676,14 @@ def importance_rows(
     fails: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     stop: Stop,
 ) -> numpy.typing.NDArray[numpy.float64]: ...
+def likeliest_cut_sets(
+    diagram: Diagram,
+    chances: collections.abc.Sequence[Probability],
+    count: typing.SupportsInt | typing.SupportsIndex,
+    max_size: typing.SupportsInt | typing.SupportsIndex | None,
+    memory_limit: typing.SupportsInt | typing.SupportsIndex,
+    stop: Stop,
+) -> list[tuple[list[int], float]]: ...
 def minimal_sets(
     diagram: Diagram,
     cuts: bool,

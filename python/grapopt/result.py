@@ -1,4 +1,4 @@
-"""What `solve` and `evaluate` return."""
+"""What `solve`, `evaluate` and `uncertainty` return."""
 
 import copy
 import dataclasses
@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from grapopt._common.arguments import as_path
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
+    from numpy.typing import NDArray
 
-__all__ = ["Evaluation", "Progress", "Result"]
+__all__ = ["Evaluation", "Progress", "Result", "Uncertainty"]
 
 FORMAT_VERSION = 1
 OPTIONAL_KEYS = ("units", "causes")
@@ -193,6 +195,46 @@ class Evaluation:
         from grapopt._present.html import notebook
 
         return notebook(self)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """The spread of an unreliability, or of an unavailability, that comes from its parts' data."""
+
+    measure: str
+    """`reliability` or `availability`."""
+    unreliability: float
+    """With every figure as it is given."""
+    mean: float
+    low: float
+    """The 5th percentile."""
+    median: float
+    high: float
+    """The 95th percentile."""
+    chance_of_target: float | None
+    """The share of the draws that meet the target, if there is one."""
+    sources: list[dict[str, Any]]
+    """Whose data matter, most first: each `source` of error and its `error_factor`, the `share` of
+    the variance of log unreliability that it alone explains, and the unreliability with its rate
+    alone at its `low` and its `high` end."""
+    samples: int
+    seed: int
+    notes: list[str]
+    draws: "NDArray[np.float64]" = field(repr=False, compare=False)
+    """The unreliability of each."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values for JSON, without the draws."""
+        return {key: copy.deepcopy(value) for key, value in vars(self).items() if key != "draws"}
+
+    def summary(self) -> str:
+        """The figures as text."""
+        from grapopt._present.summary import spread_text
+
+        return spread_text(self)
 
     def __str__(self) -> str:
         return self.summary()

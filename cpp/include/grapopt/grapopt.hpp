@@ -3,6 +3,7 @@
 
 #include "grapopt/evaluate/bat.hpp"
 #include "grapopt/evaluate/compile.hpp"
+#include "grapopt/evaluate/cut_risk.hpp"
 #include "grapopt/evaluate/evaluate.hpp"
 #include "grapopt/evaluate/importance.hpp"
 #include "grapopt/evaluate/minimal_sets.hpp"

@@ -118,12 +118,65 @@ def importance(
         subject,
         _times(times),
         design=chosen,
+        fussell_vesely=True,
         memory_limit=as_bytes(memory_limit),
         time_limit=time_limit,
     )
     keys = ["birnbaum"] if times is None else ["time", "birnbaum"]
     ranked = frame.sort_values(keys, ascending=[key == "time" for key in keys], kind="stable")
     _show("importance", ranked, output, as_json)
+
+
+@app.command()
+def uncertainty(
+    file: FileArgument,
+    design: DesignOption = None,
+    error_factor: Annotated[
+        float | None, typer.Option(help="For the parts that have none of their own.")
+    ] = None,
+    target: Annotated[float | None, typer.Option(help="In place of the goal's.")] = None,
+    samples: Annotated[int, typer.Option(help="Draws of the failure rates.")] = 10_000,
+    seed: SeedOption = 0,
+    threads: ThreadsOption = None,
+    time_limit: TimeLimitOption = None,
+    memory_limit: MemoryOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute the spread that uncertain datasheet figures cause."""
+    subject, chosen = _open(file, design, None)
+    spread = analysis.uncertainty(
+        subject,
+        design=chosen,
+        error_factor=error_factor,
+        target=target,
+        samples=samples,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        memory_limit=as_bytes(memory_limit),
+    )
+    if as_json:
+        print_json(spread.to_dict())
+    else:
+        print(spread)
+
+
+@app.command()
+def cuts(
+    file: FileArgument,
+    count: Annotated[int, typer.Option(help="How many.")] = 10,
+    design: DesignOption = None,
+    time_limit: TimeLimitOption = None,
+    memory_limit: MemoryOption = None,
+    output: CsvOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Rank the likeliest minimal cut sets."""
+    subject, chosen = _open(file, design, output)
+    frame = analysis.likeliest_cut_sets(
+        subject, count, design=chosen, time_limit=time_limit, memory_limit=as_bytes(memory_limit)
+    )
+    _show("cut_sets", frame, output, as_json)
 
 
 @app.command()
@@ -203,17 +256,25 @@ def _show(key: str, frame: "pd.DataFrame", output: Path | None, as_json: bool, *
     for note in frame.attrs.get("notes", ()):
         complain(f"note: {note}")
     if output is not None:
-        write_csv(output, [list(frame.columns), *frame.itertuples(index=False, name=None)])
+        write_csv(output, [list(frame.columns), *(list(row.values()) for row in _cells(frame))])
     if as_json:
         rows = [{name: _finite(value) for name, value in row.items()} for row in _records(frame)]
         print_json({**more, key: rows})
     elif output is None:
-        print(table(_records(frame)))
+        print(table(_cells(frame)))
 
 
 def _records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     columns = [frame[name].tolist() for name in frame.columns]
     return [dict(zip(frame.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _cells(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """With each set of components as text."""
+    return [
+        {key: ", ".join(cell) if isinstance(cell, tuple) else cell for key, cell in row.items()}
+        for row in _records(frame)
+    ]
 
 
 def _finite(value: object) -> object:

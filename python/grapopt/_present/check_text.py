@@ -2,11 +2,12 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from grapopt._common.escape import printable
 from grapopt._common.units import HOURS_A_YEAR
 from grapopt._present.summary import goal_lines, headed, number, probability, table
+from grapopt._read.figures import ERRORS
 
 Facts = Mapping[str, Any]
 
@@ -29,10 +30,19 @@ _USES = {
 }
 
 
-def as_text(facts: Facts, full: bool) -> str:
-    """Sections under their titles, the notes last."""
+class Rows(NamedTuple):
+    """A table among a section's lines."""
+
+    rows: Sequence[Facts]
+
+
+Lines = Sequence[str | Rows]
+
+
+def sections(facts: Facts, full: bool) -> dict[str, Lines]:
+    """By title, the notes last. Spaces before a line indent it."""
     kept = "Components that keep their own figures" if facts["problem"] else "Components"
-    sections = {
+    return {
         "Structure": _structure(facts["structure"], full),
         "Goal": _goal(facts),
         "Working": [_working(facts)],
@@ -45,18 +55,22 @@ def as_text(facts: Facts, full: bool) -> str:
         "Tables": [line for each in facts["tables"] for line in _columns(each, full)],
         "Notes": facts["notes"] or ["None."],
     }
+
+
+def as_text(facts: Facts, full: bool) -> str:
+    """Sections under their titles."""
     kind = f"A {facts['problem']} problem." if facts["problem"] else "A system, with no design."
-    blocks = ("\n".join([title, *map(_indented, body)]) for title, body in sections.items() if body)
+    blocks = (
+        "\n".join([title, *map(_indented, body)])
+        for title, body in sections(facts, full).items()
+        if body
+    )
     return "\n\n".join([kind, *blocks])
 
 
-class _Row(str):
-    """A line of a table, which is not wrapped."""
-
-
-def _indented(line: str) -> str:
-    if isinstance(line, _Row):
-        return f"  {line}"
+def _indented(line: str | Rows) -> str:
+    if isinstance(line, Rows):
+        return "\n".join(f"  {row}" for row in table(line.rows).splitlines())
     margin = " " * (2 + len(line) - len(line.lstrip(" ")))
     wrapper = textwrap.TextWrapper(
         _WIDTH, margin, margin + "  ", break_long_words=False, break_on_hyphens=False
@@ -64,7 +78,7 @@ def _indented(line: str) -> str:
     return wrapper.fill(printable(line.lstrip(" ")))
 
 
-def _count(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -87,12 +101,12 @@ def _rest(count: int, remark: str = "") -> list[str]:
     return [f"... and {count:,} more{remark}; --full lists all."] if count else []
 
 
-def _table(rows: Sequence[Facts], full: bool, remark: str = "") -> list[str]:
+def _table(rows: Sequence[Facts], full: bool, remark: str = "") -> Lines:
     shown = _shown(rows, full)
-    return [*map(_Row, table(shown).splitlines()), *_rest(len(rows) - len(shown), remark)]
+    return [Rows(shown), *_rest(len(rows) - len(shown), remark)] if rows else []
 
 
-def _structure(structure: Facts, full: bool) -> list[str]:
+def _structure(structure: Facts, full: bool) -> Lines:
     form = structure["form"]
     if form == "network":
         return _network(structure, full)
@@ -122,7 +136,7 @@ def _outline(block: Facts, depth: int, full: bool) -> Iterator[str]:
             yield from _outline(part, depth + 1, full)
 
 
-def _network(network: Facts, full: bool) -> list[str]:
+def _network(network: Facts, full: bool) -> Lines:
     links = network["links"]
     one_way = sum(link["directed"] for link in links)
     ways = {0: "all two-way", len(links): "all one-way"}.get(one_way, f"{one_way:,} one-way")
@@ -133,7 +147,7 @@ def _network(network: Facts, full: bool) -> list[str]:
         for link in links
     ]
     return [
-        f"A network of {_count(len(network['nodes']), 'node')} and {_count(len(links), 'link')} "
+        f"A network of {counted(len(network['nodes']), 'node')} and {counted(len(links), 'link')} "
         f"({ways}). {fails[network['fails']]} can fail.",
         f"The system needs {_connection(network, full)}.",
         *_table(rows, full),
@@ -194,10 +208,12 @@ def _working(facts: Facts) -> str:
         words = (
             "Availability: the share of time that the system is up, in steady state with repair."
         )
-        lasting = f" A part with no MTTR counts by its chance of lasting {_mission(time or 0)}."
+        lasting = f" A part with no MTTR counts by its chance of lasting {mission_text(time or 0)}."
         return words + ("" if time is None else lasting)
     if time is not None:
-        return f"Reliability: the chance of lasting a mission of {_mission(time)}, without repair."
+        return (
+            f"Reliability: the chance of lasting a mission of {mission_text(time)}, without repair."
+        )
     if any(part["works"] is None for part in facts["components"]):
         return (
             "Reliability. There is no mission_time, and some components have no chance of working "
@@ -210,13 +226,13 @@ def _hours(hours: float) -> str:
     return f"{hours:,.0f} h" if 1e4 <= hours < 1e15 else f"{hours:,.6g} h"
 
 
-def _mission(hours: float) -> str:
+def mission_text(hours: float) -> str:
     years = f"{hours / HOURS_A_YEAR:.3g}"
     in_years = f" ({years} year{'' if years == '1' else 's'})" if hours >= HOURS_A_YEAR else ""
     return _hours(hours) + in_years
 
 
-def _subsystems(facts: Facts, full: bool) -> list[str]:
+def _subsystems(facts: Facts, full: bool) -> Lines:
     if facts["problem"] == "reliability-redundancy":
         rows = facts["subsystems"]
         if all(row["strategy"] == "active" for row in rows):
@@ -239,7 +255,7 @@ def _rules(row: Facts) -> Iterator[str]:
     else:
         yield "any one part will do" if row["needed"] == 1 else f"{row['needed']} parts must work"
     span = f"{least} or more parts" if most is None else f"{least} to {most} parts"
-    yield f"holds {_count(least, 'part') if least == most else span}"
+    yield f"holds {counted(least, 'part') if least == most else span}"
     if row["max_per_option"] is not None:
         yield f"at most {row['max_per_option']} of an option"
     yield "options may be mixed" if row.get("mixing", True) else "one option only"
@@ -255,17 +271,17 @@ def _rules(row: Facts) -> Iterator[str]:
     if row["beta"]:
         yield f"{100 * row['beta']:.6g}% of failures have a common cause (beta)"
     if row["crews"] is not None:
-        yield _count(row["crews"], "repair crew")
+        yield counted(row["crews"], "repair crew")
     if row["keeps_existing"]:
         yield "the existing component stays in parallel"
 
 
-def _types(facts: Facts, full: bool) -> list[str]:
+def _types(facts: Facts, full: bool) -> Lines:
     rows = [row | {"components": _names(row["components"], full)} for row in facts["types"]]
     return _table(headed(rows, facts["units"]), full)
 
 
-def _parts(facts: Facts, parts: Sequence[Facts], full: bool) -> list[str]:
+def _parts(facts: Facts, parts: Sequence[Facts], full: bool) -> Lines:
     measure, units = facts["measure"], facts["units"]
     rows = []
     for part in parts:
@@ -297,10 +313,10 @@ def _figures(figures: Facts, measure: str) -> Iterable[str]:
         elif key == "distribution":
             yield f"{value} life"
         elif key in ("reliability", "availability", "start"):
-            if key != measure or len(figures.keys() - {"capacity", "installed"}) > 1:
+            if key != measure or len(figures.keys() - {"capacity", "installed", *ERRORS}) > 1:
                 yield f"{key} {probability(value)}"
         else:
-            yield f"{key} {number(value)}"
+            yield f"{key.replace('_', ' ')} {number(value)}"
 
 
 def _causes(facts: Facts, full: bool) -> list[str]:
@@ -332,7 +348,7 @@ def _causes(facts: Facts, full: bool) -> list[str]:
 
 
 def _columns(source: Facts, full: bool) -> Iterator[str]:
-    yield f"{source['name']}, {_count(source['rows'], 'row')}"
+    yield f"{source['name']}, {counted(source['rows'], 'row')}"
     for use, label in _USES.items():
         if columns := [_column(each) for each in source["columns"] if each["use"] == use]:
             yield f"  {label}: {_names(columns, full)}"

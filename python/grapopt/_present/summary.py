@@ -6,8 +6,11 @@ from typing import Any
 
 from grapopt._common.escape import printable
 from grapopt._common.units import with_unit
-from grapopt.result import Evaluation, Result
+from grapopt._present.risk_words import duration, percent, risk, risk_name
+from grapopt.result import Evaluation, Result, Uncertainty
 
+_SCREEN_LINES = 22
+"""What a terminal of 24 lines shows between two prompts."""
 _STOPS = {
     "time-limit": "The time limit ended the search.",
     "evaluations": "The evaluation budget ended the search.",
@@ -150,33 +153,42 @@ def served_text(served: float, unserved: float) -> str:
     return f"Expected share of demand served: {probability(served)} (unserved {unserved:.6g})"
 
 
+def working(record: Result | Evaluation) -> str:
+    """The reliability, or past the nines that a double holds, one minus the rest."""
+    shown = probability(record.reliability or 0)
+    return f"1 - {record.unreliability:.6g}" if record.unreliability and shown == "1" else shown
+
+
 def figures(record: Result | Evaluation) -> list[str]:
     """The reliability, its interval and the family's details, a line each."""
     if record.reliability is None:
         return []
-    # A double holds no more nines.
-    shown = probability(record.reliability)
-    if record.unreliability and shown == "1":
-        shown = f"1 - {record.unreliability:.6g}"
-    lines = [
-        f"{record.measure.capitalize()} {shown} (un{record.measure} {record.unreliability:.6g})"
-    ]
-    if record.interval:
-        measure, (lower, upper) = record.measure, record.interval
-        least, most = getattr(record, "unreliability_interval", None) or (1 - upper, 1 - lower)
-        span = f"{probability(lower)} to {probability(upper)}"
-        if 0 < most < 1e-6:
-            span = f"un{measure} {least:.6g} to {most:.6g}"
-        if record.unreliability == 0 < most:
-            lines = [f"{measure.capitalize()} above {probability(lower)} (no failure was seen)"]
-        level = record.confidence and f"{100 * record.confidence:.6g}% confidence"
-        lines.append(f"Sampled: {span} at {level}" if level else f"Guaranteed: {span}")
-    for name, value in (record.details or {}).items():
-        lines.append(_detail(name, value))
-    return lines
+    measure = record.measure
+    figure = f"{working(record)} (un{measure} {record.unreliability:.6g})"
+    if record.interval and record.unreliability == 0 < _failing_between(record)[1]:
+        figure = f"above {probability(record.interval[0])} (no failure was seen)"
+    details = (detail(*each) for each in (record.details or {}).items())
+    return [f"{measure.capitalize()} {figure}", *interval_lines(record), *details]
 
 
-def _detail(name: str, value: Any) -> str:
+def _failing_between(record: Result | Evaluation) -> tuple[float, float]:
+    lower, upper = record.interval or (0, 1)
+    return getattr(record, "unreliability_interval", None) or (1 - upper, 1 - lower)
+
+
+def interval_lines(record: Result | Evaluation) -> list[str]:
+    """One, if the reliability is not exact."""
+    if not record.interval:
+        return []
+    least, most = _failing_between(record)
+    span = " to ".join(map(probability, record.interval))
+    if 0 < most < 1e-6:
+        span = f"un{record.measure} {least:.6g} to {most:.6g}"
+    level = record.confidence and f"{100 * record.confidence:.6g}% confidence"
+    return [f"Sampled: {span} at {level}" if level else f"Guaranteed: {span}"]
+
+
+def detail(name: str, value: Any) -> str:
     if name.endswith("_before"):
         return (
             f"{name.removesuffix('_before').capitalize()} before the upgrade: {probability(value)}"
@@ -191,11 +203,48 @@ def _detail(name: str, value: Any) -> str:
     return f"{name.replace('_', ' ').capitalize()}: {number(value)}"
 
 
-def duration(hours: float) -> str:
-    """In the unit that suits its length."""
-    units = (("days", 1 / 24), ("hours", 1), ("minutes", 60))
-    name, factor = next((unit for unit in units if hours * unit[1] >= 2), ("seconds", 3600))
-    return f"{hours * factor:.3g} {name}"
+def spread_lines(spread: Uncertainty) -> list[str]:
+    """What the parts' error factors come to."""
+    low, high = (risk(fails, spread.measure) for fails in (spread.low, spread.high))
+    lines = [
+        f"Given the error factors, the {risk_name(spread.measure)} is between {low} and {high}, "
+        "with 90% confidence."
+    ]
+    if (chance := spread.chance_of_target) is not None:
+        words = f"The chance of meeting the target is {percent(chance)}."
+        if chance in (0, 1):
+            words = f"{'All' if chance else 'None'} of {spread.samples:,} draws meet the target."
+        lines.append(words)
+    if (first := spread.sources[0])["share"] > 0:
+        lines.append(f"Better data would help most for {printable(first['source'])}.")
+    return lines
+
+
+def source_rows(spread: Uncertainty) -> list[dict[str, Any]]:
+    return [
+        {"data of": row["source"], "error factor": row["error_factor"]}
+        | {"share of the spread": percent(row["share"])}
+        | {f"if {end}": risk(row[end], spread.measure) for end in ("low", "high")}
+        for row in spread.sources
+    ]
+
+
+def spread_text(spread: Uncertainty) -> str:
+    """What `Uncertainty.summary` returns."""
+    levels = {"as given": spread.unreliability, "5th percentile": spread.low}
+    levels |= {"median": spread.median, "mean": spread.mean, "95th percentile": spread.high}
+    measure = spread.measure
+    rows = [
+        {"figures": name, measure: 1 - float(f"{fails:.3g}"), f"un{measure}": float(f"{fails:.3g}")}
+        | {risk_name(measure): risk(fails, measure)}
+        for name, fails in levels.items()
+    ]
+    closing = [
+        *spread_lines(spread),
+        f"{spread.samples:,} draws, seed {spread.seed}",
+        *spread.notes,
+    ]
+    return "\n\n".join([table(source_rows(spread)), table(rows), "\n".join(closing)])
 
 
 def opening(record: Result | Evaluation) -> list[str]:
@@ -210,7 +259,7 @@ def opening(record: Result | Evaluation) -> list[str]:
 def closing(record: Result | Evaluation) -> list[str]:
     """The lines below the tables: the figures, and how they were found."""
     if isinstance(record, Result):
-        return [*figures(record), *_value(record), run_text(record)]
+        return [*figures(record), *value_lines(record), run_text(record)]
     sampled = f", {record.samples:,} samples" if record.samples else ""
     run = f"Method {record.method}{sampled}, in {record.seconds:.2g} s"
     return [*figures(record), run, *record.notes]
@@ -223,7 +272,7 @@ def run_text(result: Result) -> str:
     )
 
 
-def _value(result: Result) -> list[str]:
+def value_lines(result: Result) -> list[str]:
     """Where it is neither a resource nor the reliability, as for a user's own objective."""
     if result.value is not None and result.goal.get("failure_cost"):
         total = amount(result.value, result.units.get(result.goal["minimize"]))
@@ -234,10 +283,11 @@ def _value(result: Result) -> list[str]:
     return [f"Value {number(result.value)} at x = [{point}]"]
 
 
-def as_text(record: Result | Evaluation) -> str:
-    """What `summary` returns."""
+def as_text(record: Result | Evaluation, more: Sequence[str] = ()) -> str:
+    """What `summary` returns. If it is long it ends as it began, since the start scrolls away."""
+    status = "\n".join(map(printable, opening(record)))
     blocks = [
-        "\n".join(map(printable, opening(record))),
+        status,
         *map(
             table,
             [
@@ -248,5 +298,7 @@ def as_text(record: Result | Evaluation) -> str:
             ],
         ),
         "\n".join(map(printable, closing(record))),
+        "\n".join(more),
     ]
-    return "\n\n".join(filter(None, blocks))
+    text = "\n\n".join(filter(None, blocks))
+    return f"{text}\n\n{status}" if status and text.count("\n") >= _SCREEN_LINES else text

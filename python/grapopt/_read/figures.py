@@ -13,7 +13,9 @@ AGEING = ("failure_rate", "mtbf", "mttf", "scale")
 REPAIRS = ("mttr", "repair_rate")
 RATE_FIGURES = (*LIVES, "shape", "scale", *REPAIRS)
 """Those that a chance of working overrules."""
-FIGURES = (*CHANCES, *RATE_FIGURES)
+ERRORS = ("error_factor", "error_group")
+"""How uncertain the others are."""
+FIGURES = (*CHANCES, *RATE_FIGURES, *ERRORS)
 PLAIN_FIGURES = ("reliability", "unreliability", "failure_rate")
 """A near miss of these is an error, and they win over their like. The rest may well be remarks."""
 OTHER_FIGURES = tuple(key for key in FIGURES if key not in PLAIN_FIGURES)
@@ -23,10 +25,11 @@ ALIASES |= {"mean time to repair": "mttr", "repair time": "mttr"}
 COEFFICIENT_LETTERS = {"\u03b1": "alpha", "β": "beta"}
 """As the papers head the coefficients of a part's cost."""
 DISTRIBUTIONS = ("weibull", "gamma")
+_MAX_ERROR_FACTOR = 1e6
 
 Figures = dict[str, Any]
 """At most one of `CHANCES`; a `failure_rate`, an `mtbf`, an `mttf` or a `distribution` with its
-`shape` and `scale`; and an `mttr`. Times are in hours."""
+`shape` and `scale`; an `mttr`; and `ERRORS`. Times are in hours."""
 
 
 class Cells(Protocol):
@@ -112,6 +115,8 @@ def read_figures(cells: Cells, keys: Sequence[str]) -> tuple[Figures, list[tuple
     cells.overrule(unused for _, unused in overruled)
     if not figures.keys().isdisjoint(CHANCES):
         cells.overrule(key for key in given if key in RATE_FIGURES)
+    for key in ERRORS:
+        figures |= read_figure(cells, key) if key in given else {}
     return figures, overruled
 
 
@@ -123,6 +128,13 @@ def read_figure(cells: Cells, key: str) -> Figures:
         return {"failure_rate": cells.rate(key, unit="FIT" if key == "fit" else "")}
     if key == "repair_rate":
         return {"mttr": 1 / cells.rate(key, positive=True)}
+    if key == "error_group":
+        return {key: cells.name(key)}
+    if key == "error_factor":
+        if not 1 <= (factor := cells.number(key, positive=True)) <= _MAX_ERROR_FACTOR:
+            meaning = "3 means that the failure rate may be a third, or three times, what is given"
+            raise cells.error(key, f"must be between 1 and 1e6, got {factor:g}; {meaning}")
+        return {key: factor}
     if key != "distribution":
         return {key: cells.hours(key, positive=key != "mttr")}
     if (name := cells.name(key).casefold()) not in DISTRIBUTIONS:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from grapopt._read.figures import ERRORS
 from grapopt._run.assess import input_notes
 from grapopt.errors import InputError
 from grapopt.problems import (
@@ -84,7 +85,7 @@ def _catalogue(problem: AllocationProblem) -> Facts:
         "subsystems": [_subsystem(problem, name) for name in names],
         "options": [
             {"subsystem": row.subsystem, "option": row.option}
-            | _part(row.sheet, problem._mission, row.properties)
+            | _part(problem._sheet_of(row), problem._mission, row.properties)
             | {"resources": dict(zip(problem.resources, row.resources, strict=True))}
             for row in problem._rows
         ],
@@ -123,6 +124,7 @@ def _part(sheet: Datasheet, mission: Mission, given: Facts | None = None) -> Fac
     if sheet.repair_time is not None:
         figures["mttr"] = sheet.repair_time
     figures |= {k: v for k, v in (given or {}).items() if k in ("start", "capacity", "installed")}
+    figures |= {key: value for key in ERRORS if (value := getattr(sheet, key))}
     if sheet.lack(mission):
         return {"figures": figures, "works": None, "fails": None}
     chance = sheet.works(mission)

@@ -1,15 +1,22 @@
-"""`grapopt.minimal_path_sets` and `grapopt.minimal_cut_sets`."""
+"""`grapopt.minimal_path_sets`, `minimal_cut_sets` and `likeliest_cut_sets`."""
+
+from typing import TYPE_CHECKING
 
 from grapopt import _core
 from grapopt._common.arguments import whole
-from grapopt._common.run_options import memory_bytes
-from grapopt._run.progress import Clock
-from grapopt.analysis._subject import Subject
+from grapopt._common.run_options import evaluation_options, memory_bytes
+from grapopt._run.progress import Clock, logger
+from grapopt.analysis._subject import DesignLike, Subject, as_probabilities
 from grapopt.errors import LimitError
 from grapopt.problems import Problem
 from grapopt.systems import System
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 DEFAULT_LIMIT = 1_000_000
+_SIZES = (1, 2, 3, 4, 5, 6)
+"""Tried in turn where the cut sets of all sizes are past the limits."""
 
 
 def minimal_path_sets(
@@ -55,6 +62,86 @@ def minimal_cut_sets(
         return _minimal_sets(Subject(system), True, max_size, limit, memory_limit, clock)
 
 
+def likeliest_cut_sets(
+    system: System | Problem,
+    count: int = 10,
+    *,
+    design: DesignLike = None,
+    memory_limit: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> "pd.DataFrame":
+    """The minimal cut sets that most probably have failed, a row each and the likeliest first.
+
+    The columns are the `components`, the `probability` that all of them have failed, and that as a
+    `share` of the unreliability. Several sets can fail at once, so the shares may add up to over 1.
+    What is certain to work or to fail is in no set, such as a link for which nothing is bought.
+    Where the sets are past the limits only the small ones are searched, and `attrs["notes"]` says
+    up to what size.
+
+    Args:
+        system: A system, or a problem.
+        count: The most rows.
+        design: For a problem: a result or a design. Its swaps are left out.
+        memory_limit: Bytes for the decision diagram, and again for the sets; 1 GiB unless given.
+        time_limit: Seconds.
+        progress: Whether to show a bar; by default, on a terminal.
+    """
+    import pandas as pd
+
+    subject, most = Subject(system, design), whole(count, "count", 1, DEFAULT_LIMIT)
+    options = evaluation_options(memory_limit=memory_limit, tolerance=1e-3)
+    names, parts = subject.system._variables, len(subject.system.components)
+    works, fails = (rows[0] for rows in subject.chances())
+    absent = [at for at in range(parts) if works[at] == 0]
+    native = subject.without({names[at] for at in absent})
+    # They are gone from the structure, and must not count towards a largest size.
+    works[absent], fails[absent] = 1, 0
+    chances = as_probabilities(works, fails)
+    sets: list[tuple[list[int], float]] = [([], 1.0)]
+    total, notes = 1.0, []
+    with Clock("likeliest cut sets", time_limit, progress) as clock:
+        if native is not None:
+            total = _core.evaluate(native, chances[:parts], options, clock.stop(0.3)).chance.fails
+            sets, size = _likeliest(native, chances, most, options.memory_limit, clock)
+            if size is not None:
+                notes.append(
+                    f"The cut sets are too many, so only those of up to {size} are ranked."
+                )
+    rows = [
+        (tuple(map(names.__getitem__, members)), chance, min(chance / total, 1) if total else 0.0)
+        for members, chance in sets
+    ]
+    frame = pd.DataFrame(rows, columns=["components", "probability", "share"])
+    frame.attrs["notes"] = notes
+    for note in notes:
+        logger.warning("%s", note)
+    return frame
+
+
+def _likeliest(
+    native: _core.System, chances: list[_core.Probability], count: int, memory: int, clock: Clock
+) -> tuple[list[tuple[list[int], float]], int | None]:
+    """And the largest size that was searched, if not all were."""
+
+    def up_to(size: int | None, share: float) -> list[tuple[list[int], float]]:
+        stop = clock.stop(share)
+        failures = size and size + sum(chance.works == 0 for chance in chances)
+        diagram = _core.Diagram(native, memory, reduce=True, max_failures=failures, stop=stop)
+        return _core.likeliest_cut_sets(diagram, chances, count, size, memory, stop)
+
+    try:
+        return up_to(None, 0.5), None
+    except (LimitError, TimeoutError):
+        found = up_to(_SIZES[0], 1), _SIZES[0]
+    for size in _SIZES[1:]:
+        try:
+            found = up_to(size, 1), size
+        except (LimitError, TimeoutError):
+            break
+    return found
+
+
 def _minimal_sets(
     subject: Subject,
     cuts: bool,
@@ -68,14 +155,15 @@ def _minimal_sets(
     system, memory = subject.system, memory_bytes(memory_limit)
     names = system._variables
     certain = subject.certain() if cuts else {}
-    native = system._without({name for name, works in certain.items() if not works})
+    failed = {name for name, works in certain.items() if not works}
+    native = subject.without(failed) if cuts else system._compile()
     if native is None:
         return [()]
     # The sets with a component that cannot fail are dropped afterwards, so they need room.
     perfect = {at for at, name in enumerate(system.components) if certain.get(name)}
     room = max(most, DEFAULT_LIMIT) if perfect else most
     diagram = _core.Diagram(
-        system._with_causes(native) if cuts else native,
+        native,
         memory,
         reduce=True,
         max_failures=size if cuts else None,

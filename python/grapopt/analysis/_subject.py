@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -72,22 +72,22 @@ class Subject:
     def __init__(
         self, given: object, design: DesignLike = None, swaps: object = None, types: object = None
     ) -> None:
-        self._problem = given if isinstance(given, Problem) else None
+        self.problem = given if isinstance(given, Problem) else None
         self._point: list[float] | None = None
-        if self._problem is None:
+        if self.problem is None:
             if design is not None:
                 raise InputError("design: only a problem has designs, and this is a plain system")
             self.system = as_system(given)
             self.types = self.system.types
         else:
-            self.system = _system_of(self._problem)
-            self.types = getattr(self._problem, "types", self.system.types)
+            self.system = _system_of(self.problem)
+            self.types = getattr(self.problem, "types", self.system.types)
             if design is not None:
-                self._point = self._problem._encode(_design_of(design))
-                if self._problem.kind == "swapping":
+                self._point = self.problem._encode(_design_of(design))
+                if self.problem.kind == "swapping":
                     if swaps is not None:
                         raise InputError("swaps: the design has its own")
-                    swaps = self._problem._decode(self._point)["swaps"]
+                    swaps = self.problem._decode(self._point)["swaps"]
         if types is not None:
             self.types = read_types(types, "types", self.system._index)
         pairs = read_swaps(() if swaps is None else swaps, "swaps", self.system, self.types)
@@ -101,27 +101,35 @@ class Subject:
         diagram = _core.Diagram(self.system._native, limit, reduce=True, stop=clock.stop())
         return _core.with_swaps(diagram, self.swaps, limit, clock.stop()) if self.swaps else diagram
 
+    def without(self, failed: Collection[str]) -> _core.System | None:
+        """Once these components have failed, which may leave far less to compile.
+
+        May be None if it cannot work then.
+        """
+        native = self.system._without(failed)
+        return native and self.system._with_causes(native)
+
     def certain(self) -> dict[str, bool]:
         """Whether it works, for each component that is fixed at 0 or 1 whatever the design."""
-        designed = () if self._problem is None else self._problem._designed
+        designed = () if self.problem is None else self.problem._designed
         return {name: up for name, up in self.system._certain().items() if name not in designed}
 
     @property
     def mission_time(self) -> float | None:
-        return getattr(self._problem, "mission_time", None)
+        return getattr(self.problem, "mission_time", None)
 
     def chances(self) -> "tuple[Floats, Floats]":
         """The variables' chances of working and of failing, as one row for no given time."""
         import numpy as np
 
-        problem, system = self._problem, self.system
+        problem, system = self.problem, self.system
         if problem is None:
             for name in system.components:
                 if name in system._lifetimes and system._sheet(name).lack(system._mission):
                     raise InputError(f"times: needed, since component {name!r} has a lifetime")
             states = system._probabilities()
         elif isinstance(problem, RedundancyProblem):
-            states = problem._objective(EvaluatorChoice()).subsystems(self._chosen())
+            states = problem._objective(EvaluatorChoice()).subsystems(self.point())
         else:
             time = self.mission_time or 1.0
             lifetimes = self._designed(problem, time) + self._events(None)
@@ -131,11 +139,10 @@ class Subject:
 
     def lifetimes(self) -> list[Lifetime]:
         """One for each variable."""
-        if self._problem is not None:
-            return self._designed(self._problem, self.mission_time) + self._events(
-                self.mission_time
-            )
+        if self.problem is not None:
+            return self._designed(self.problem, self.mission_time) + self._events(self.mission_time)
         system = self.system
+        system._check_causes(Mission())
         if not system._lifetimes:
             raise InputError(
                 "system: no component has a lifetime; give `lifetime`, for all or by name, or a "
@@ -153,7 +160,7 @@ class Subject:
     def _events(self, mission_time: float | None) -> list[Lifetime]:
         """A cause's probability ages as a reliability does, and the chance of a hit never."""
         causes = len(self.system.causes)
-        ages = getattr(self._problem, "measure", "") != "availability"
+        ages = getattr(self.problem, "measure", "") != "availability"
         return [
             _exponential(event, mission_time)
             if mission_time and ages and at < causes
@@ -161,14 +168,14 @@ class Subject:
             for at, event in enumerate(self.system._native.events)
         ]
 
-    def _chosen(self) -> list[float]:
+    def point(self) -> list[float]:
         if self._point is None:
             raise InputError("design: a problem has no reliability until a design is given")
         return self._point
 
     def _designed(self, problem: Problem, mission_time: float | None) -> list[Lifetime]:
         """With a mission time, a reliability is read as that of an exponential lifetime then."""
-        system, holdings = self.system, problem._holdings(self._chosen())
+        system, holdings = self.system, problem._holdings(self.point())
         repaired = problem.measure == "availability"
         rated = any(sheet.life for holding in holdings.values() for sheet in holding.sheets)
         if not mission_time and not rated:

@@ -29,6 +29,7 @@ _MEASURES = {
     "criticality": "Criticality",
     "risk_achievement_worth": "Risk achievement worth",
     "risk_reduction_worth": "Risk reduction worth",
+    "fussell_vesely": "Fussell-Vesely importance",
 }
 
 
@@ -81,7 +82,7 @@ def importance(
 ) -> "Axes":
     """A bar for each of the `top` most important components.
 
-    A result has only `birnbaum`. The table of `grapopt.importance`, for one time, has all four.
+    A result has only `birnbaum`. The table of `grapopt.importance`, for one time, has the rest.
     """
     choice(measure, "measure", _MEASURES)
     if isinstance(source, Result | Evaluation):

@@ -149,6 +149,11 @@ class AllocationProblem(Problem):
         self._notes += (*sheet_notes(doubtful, mission), *tallied(idle))
         self._cover({row.subsystem for row in self._rows}, table.where, "parts", kept)
 
+    def _sheet_of(self, row: CatalogueRow) -> Datasheet:
+        """With what the system says of its subsystem's errors, where the row says nothing."""
+        shared = {key: of.get(row.subsystem) for key, of in self.system._errors.items()}
+        return Datasheet.of(shared | row.properties)
+
     def _counts_of(self, subsystem: str) -> tuple[int, int | None]:
         """The least and the most parts that it may hold."""
         return self.counts.min_per_subsystem, self.counts.max_per_subsystem

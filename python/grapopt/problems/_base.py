@@ -178,6 +178,7 @@ class Problem(ABC):
                 "mission_time: the problem and its system have different ones; give one"
             )
         system = self.system = self.system._lasting(self._mission.time)
+        system._check_causes(self._mission)
         replaced = []
         for name in system.components:
             lack = None if name in system._chances else system._sheet(name).lack(self._mission)

@@ -7,7 +7,7 @@ from typing import Any
 from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._read import Row, TableSource
-from grapopt._read.figures import ALIASES, REPAIRS, Figures, read_figures
+from grapopt._read.figures import ALIASES, ERRORS, REPAIRS, Figures, read_figures
 from grapopt.errors import InputError
 from grapopt.problems._allocation import AllocationProblem, CatalogueRow
 from grapopt.problems._base import EvaluatorChoice, as_system
@@ -56,7 +56,7 @@ class MultistateProblem(AllocationProblem):
         self.system, self.goal = system, Goal._coerce(goal)
         if self.goal.failure_cost is not None:
             raise InputError("goal: `failure_cost` is for redundancy problems, not multistate ones")
-        columns = ["capacity"], self._ways[:1], self._ways[1:]
+        columns = ["capacity"], self._ways[:1], (*self._ways[1:], *ERRORS)
         table = self._read_catalogue(options, limits, counts, columns, ALIASES)
         self._offered: dict[str, list[str]] = {}
         for row in self._rows:
@@ -90,10 +90,23 @@ class MultistateProblem(AllocationProblem):
 
     def _objective(self, evaluator: EvaluatorChoice) -> _core.MultistateProblem:
         evaluator.require_default(self.kind)
-        parts = [(row.sheet.works(self._mission), row.properties["capacity"]) for row in self._rows]
+        return self._native()
+
+    def _native(
+        self,
+        options: Sequence[_core.Probability] = (),
+        fixed: Sequence[_core.Probability] = (),
+        occurring: Sequence[float] = (),
+    ) -> _core.MultistateProblem:
+        """The arguments replace the chances of the options, the components and the causes."""
+        options = options or [row.sheet.works(self._mission) for row in self._rows]
+        occurring = occurring or [cause.probability for cause in self._causes]
+        parts = [
+            (p, row.properties["capacity"]) for p, row in zip(options, self._rows, strict=True)
+        ]
         causes = [
-            (cause.probability, [cause.hit(row.subsystem, row.option) for row in self._rows])
-            for cause in self._causes
+            (chance, [cause.hit(row.subsystem, row.option) for row in self._rows])
+            for chance, cause in zip(occurring, self._causes, strict=True)
         ]
         return _core.MultistateProblem(
             self._native_catalogue(),
@@ -101,6 +114,6 @@ class MultistateProblem(AllocationProblem):
             self._demand,
             causes,
             self.common_cause,
-            self._fixed_probabilities(),
+            fixed or self._fixed_probabilities(),
             self._native_goal(),
         )

@@ -295,6 +295,8 @@ class RedundancyProblem(AllocationProblem):
             }
             if installed := sum(sheet.installed for sheet in holding.sheets):
                 found[name]["installed"] = installed
+            if holding.keeps_existing:
+                found[name]["kept"] = 1
         return found
 
     def _is_upgrade(self) -> bool:

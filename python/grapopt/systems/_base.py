@@ -11,8 +11,8 @@ from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import has_unit, has_years, parse_hours
-from grapopt._read import Table, TableSource, TableUse, account_for, table_use
-from grapopt._read.figures import AGEING, CHANCES, LIVES, REPAIRS, Values, read_figure
+from grapopt._read import Row, Table, TableSource, TableUse, account_for, table_use
+from grapopt._read.figures import AGEING, CHANCES, ERRORS, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
 from grapopt.systems._causes import Cause
 from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes, tallied
@@ -31,7 +31,8 @@ class ComponentData(TypedDict, total=False):
     Each of the others but `mission_time` is one value for all, or a table by type or component.
     Times are in hours unless they have a unit, as in "5 years". A `lifetime` is an object with an
     `sf`, or a table as in a file. One for all does not age the components that have a reliability
-    of their own.
+    of their own. `error_factor` and `error_group` are for `uncertainty`, and hold for a
+    component's options too, where those have none.
     """
 
     reliability: PerComponent | None
@@ -46,6 +47,8 @@ class ComponentData(TypedDict, total=False):
     scale: PerComponent | None
     mttr: PerComponent | None
     repair_rate: PerComponent | None
+    error_factor: PerComponent | None
+    error_group: PerComponent | None
     types: Mapping[Any, Iterable[Name]] | None
     causes: TableSource | None
     lifetime: Any
@@ -68,6 +71,8 @@ class System(ABC):
     """What became of each column of the tables that it was read from."""
     _defaulted: frozenset[str] = frozenset()
     """Components with a failure rate, which have the reliability for all until that rate counts."""
+    _lasting_cause = ""
+    """The place of a cause that was given by how often it occurs and how long it lasts."""
     _is_yearly = False
     """Whether some life was given in years, or some rate by the year."""
     _given_time: object = None
@@ -87,6 +92,10 @@ class System(ABC):
         self._chances = {name: sheet.chance for name, sheet in own if sheet.chance}
         self._lifetimes: dict[str, Distribution] = {name: s.life for name, s in own if s.life}
         self._repair_times = {name: s.repair_time for name, s in own if s.repair_time is not None}
+        self._errors: dict[str, dict[str, Any]] = {
+            "error_factor": {name: s.error_factor for name, s in own if s.error_factor},
+            "error_group": {name: s.error_group for name, s in own if s.error_group},
+        }
         self.types = read_types(data.get("types"), "system.types", self._index)
         self._remarks: list[str] = []
         if (time := data.get("mission_time")) is not None:
@@ -108,13 +117,13 @@ class System(ABC):
             key: {name: c.value for name, c in self._chances.items() if c.key == key}
             for key in CHANCES
         }
-        for key, values in (by_key | {"mttr": dict(self._repair_times)}).items():
+        for key, values in (by_key | {"mttr": self._repair_times} | self._errors).items():
             # One mttr for all would pass over the components without a life.
             count = len(values.keys() & self._lifetimes if key == "mttr" else values)
             if count == len(self.components) and len(set(values.values())) == 1:
                 document[key] = next(iter(values.values()))
             elif values:
-                document[key] = values
+                document[key] = dict(values)
         tables = {name: lifetime.to_dict() for name, lifetime in self._lifetimes.items()}
         if tables:
             first = next(iter(tables.values()))
@@ -201,6 +210,14 @@ class System(ABC):
         )
         return [*self.components, *(cause.name for cause in self.causes), *hits]
 
+    def _check_causes(self, mission: Mission) -> None:
+        """A share of time is far below the chance of occurring at all in a mission."""
+        if self._lasting_cause and not mission.repairable:
+            raise InputError(
+                f"{self._lasting_cause}: a cause's rate and mttr give a share of time, which needs "
+                "an availability; for a reliability, give its `probability` within the mission"
+            )
+
     def _refuse_causes(self, what: str) -> None:
         if self.causes:
             raise InputError(
@@ -222,7 +239,11 @@ class System(ABC):
 
     def _sheet(self, name: str) -> Datasheet:
         return Datasheet(
-            self._chances.get(name), self._lifetimes.get(name), self._repair_times.get(name)
+            self._chances.get(name),
+            self._lifetimes.get(name),
+            self._repair_times.get(name),
+            error_factor=self._errors["error_factor"].get(name),
+            error_group=self._errors["error_group"].get(name),
         )
 
     def _place(self, name: str) -> str:
@@ -256,6 +277,7 @@ class System(ABC):
     def _probabilities(self, mission: Mission | None = None) -> list[_core.Probability]:
         """One for each component, or an error that names the first without."""
         mission = mission or self._mission
+        self._check_causes(mission)
         known: dict[object, _core.Probability] = {}
         states = []
         for name in self.components:
@@ -303,9 +325,12 @@ class System(ABC):
                 held.setdefault(member, value)
 
     def _read_causes(self, given: TableSource) -> None:
+        def on_rate(row: Row) -> None:
+            self._lasting_cause = self._lasting_cause or row.where
+
         offered = self._index
         self.causes = tuple(
-            read_system_causes(given, offered, self._why_no_component, self._account)
+            read_system_causes(given, offered, self._why_no_component, self._account, on_rate)
         )
         for cause in self.causes:
             if cause.name in offered:
@@ -332,6 +357,9 @@ class System(ABC):
         if (time := self._read_group(data, REPAIRS, "repair_time", self._repair_times)) is not None:
             repaired = (name for name in self.components if name in self._lifetimes)
             self._repair_times = dict.fromkeys(repaired, time) | self._repair_times
+        for key in ERRORS:
+            if (shared := self._read_group(data, [key], key, self._errors[key])) is not None:
+                self._errors[key] = dict.fromkeys(self.components, shared) | self._errors[key]
         self._defaulted = frozenset(rated - self._chances.keys() if chance else ())
         if chance is not None:
             self._chances = dict.fromkeys(self.components, chance) | self._chances

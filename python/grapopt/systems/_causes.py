@@ -1,5 +1,6 @@
 """Common causes: events that fail several components, or hit several parts, at once."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,7 @@ from grapopt._common.arguments import by_name
 from grapopt._common.names import suggestion
 from grapopt._common.values import parse_probability
 from grapopt._read import Row, Table, TableSource, read_table
+from grapopt._read.figures import ALIASES, constant_rate, read_figures
 from grapopt._read.tables.headers import column_key
 from grapopt.errors import InputError
 
@@ -17,6 +19,8 @@ Offered = Mapping[str, Collection[str]]
 _LONG_FORM = ("subsystem", "option", "hit")
 _EITHER = "give either `affects`, or `subsystem` and `hit`"
 _SUBSYSTEM = "subsystem with options"
+_RATES = ("failure_rate", "fit", "mtbf", "mttf", "mttr", "repair_rate")
+_RATE_ALIASES = ALIASES | {"frequency": "failure_rate", "duration": "mttr"}
 
 
 @dataclass
@@ -67,8 +71,8 @@ def cause_table(
         where,
         ["name"],
         ["probability", "affects", *columns],
-        aliases={"cause": "name", **aliases},
-        lenient=lenient,
+        aliases={"cause": "name", **_RATE_ALIASES, **aliases},
+        lenient=[*lenient, *_RATES],
         group="name",
         figures=["affects", "hit"],
     )
@@ -82,22 +86,34 @@ def gather_causes(
     account: Callable[[Table], None],
     *,
     may_repeat: bool = False,
+    on_rate: Callable[[Row], None] | None = None,
 ) -> list[Cause]:
     """`add` reads a row that has some of `effects`, and `lack` is said of a cause without one.
 
-    `may_repeat`: several rows of one cause may have `affects`.
+    `may_repeat`: several rows of one cause may have `affects`. `on_rate` is told of a cause whose
+    probability is a share of time, from how often it occurs and how long it lasts.
     """
     found: dict[str, Cause] = {}
+    rates = [key for key in _RATES if table.has(key) and key not in map(column_key, effects)]
+    if all(row.has("probability") for row in table if any(map(row.has, rates))):
+        for key in rates:
+            table.set_aside(key)
+        rates = []
     targets = [column for column in effects if column not in ("option", "hit")]
     table.leave_out_totals(lambda row: any(map(row.has, targets)))
     headings: dict[str, Row] = {}  # Rows with only a cause and its probability.
     for row in table:
         name = row.name("name")
+        is_rated = not row.has("probability") and any(map(row.has, rates))
         if name not in found:
-            found[name] = Cause(name, row.probability("probability"))
+            found[name] = Cause(name, _probability(row, rates))
+            if is_rated and on_rate:
+                on_rate(row)
         elif row.has("affects") and not may_repeat:
             raise row.error("name", f"there is already a cause {name!r}")
-        elif row.has("probability") and row.probability("probability") != found[name].probability:
+        elif (is_rated or row.has("probability")) and (
+            _probability(row, rates) != found[name].probability
+        ):
             earlier = found[name].probability
             raise row.error("probability", f"an earlier row gives {name!r} the value {earlier}")
         if any(map(row.has, effects)):
@@ -110,6 +126,19 @@ def gather_causes(
     table.notes += _lookalikes(found, table.where)
     account(table)
     return list(found.values())
+
+
+def _probability(row: Row, rates: Sequence[str]) -> float:
+    if row.has("probability") or not any(map(row.has, rates)):
+        return row.probability("probability")
+    figures, _ = read_figures(row, rates)
+    if (rate := constant_rate(figures)) is None or "mttr" not in figures:
+        raise InputError(
+            f"{row.where}: a cause needs a `probability`; for an availability, an `mtbf` and an "
+            "`mttr` will do, for how often it occurs and how long it lasts"
+        )
+    load = rate * figures["mttr"]
+    return load / (1 + load) if load < math.inf else 1.0
 
 
 def _lookalikes(names: Iterable[str], where: str) -> Iterator[str]:

@@ -47,6 +47,8 @@ class Datasheet(NamedTuple):
     start: float = 1.0
     capacity: float = 1.0
     installed: int = 0
+    error_factor: float | None = None
+    error_group: str | None = None
 
     @classmethod
     def of(cls, figures: Figures) -> "Datasheet":
@@ -59,7 +61,8 @@ class Datasheet(NamedTuple):
         elif (rate := constant_rate(figures)) is not None:
             life = Exponential(rate)
         extras = figures.get("start", 1.0), figures.get("capacity", 1.0)
-        return cls(chance, life, figures.get("mttr"), *extras, figures.get("installed", 0))
+        errors = figures.get("error_factor"), figures.get("error_group")
+        return cls(chance, life, figures.get("mttr"), *extras, figures.get("installed", 0), *errors)
 
     def is_repaired(self, mission: Mission) -> bool:
         return mission.repairable and self.repair_time is not None and self.life is not None

@@ -200,7 +200,7 @@ class Network(System):
             data |= lifetime.to_dict()
         if component in self._repair_times:
             data["mttr"] = self._repair_times[component]
-        return data
+        return data | {key: of[component] for key, of in self._errors.items() if component in of}
 
     def _adopt_kinds(self, presets: Presets, where: str, remarks: list[str]) -> ComponentData:
         """The types that a file's kinds of link and node make."""

@@ -24,6 +24,7 @@ def read_system_causes(
     components: Collection[str],
     why_not: Callable[[str], str | None],
     account: Callable[[Table], None],
+    on_rate: Callable[[Row], None],
 ) -> list[Cause]:
     """A row has `affects`, or a `component`, or a column for each component.
 
@@ -56,7 +57,9 @@ def read_system_causes(
             cause.affects[name] = hit
 
     effects = matrix or ["affects", "component"]
-    return gather_causes(table, effects, add, lack, account, may_repeat=not table.is_inline)
+    return gather_causes(
+        table, effects, add, lack, account, may_repeat=not table.is_inline, on_rate=on_rate
+    )
 
 
 def _matrix(table: Table, components: Collection[str]) -> list[str]:

@@ -28,6 +28,16 @@ namespace detail {
 /// those without its component, and those with it that would not do without.
 class MinimalSets {
  public:
+  using Id = std::uint32_t;
+  static constexpr Id kNoSet = 0;
+  static constexpr Id kEmptySet = 1;
+
+  struct Family {
+    std::size_t depth;
+    Id without, with;
+    std::size_t smallest;
+  };
+
   MinimalSets(const Graph& graph, Ref goal, const SetOptions& options, const Stop& stop)
       : graph_(graph), goal_(goal), options_(options), stop_(stop) {
     families_ = {{kNone, kNoSet, kNoSet, kNone}, {kNone, kNoSet, kNoSet, 0}};
@@ -46,6 +56,24 @@ class MinimalSets {
       below = std::move(row);
     }
     root_ = below[graph.root];
+  }
+
+  [[nodiscard]] Id root() const { return root_; }
+  [[nodiscard]] const Family& operator[](Id id) const { return families_[id]; }
+
+  /// The families that make up the root, each after its own parts. The two trivial ones are left
+  /// out.
+  [[nodiscard]] std::vector<Id> parts() const {
+    std::vector<bool> is_part(families_.size());
+    is_part[root_] = true;
+    std::vector<Id> ids;
+    for (Id id = root_; id > kEmptySet; --id) {
+      if (!is_part[id]) continue;
+      ids.push_back(id);
+      is_part[families_[id].without] = is_part[families_[id].with] = true;
+    }
+    std::reverse(ids.begin(), ids.end());
+    return ids;
   }
 
   [[nodiscard]] ComponentSets list() {
@@ -73,16 +101,6 @@ class MinimalSets {
   }
 
  private:
-  using Id = std::uint32_t;
-  static constexpr Id kNoSet = 0;
-  static constexpr Id kEmptySet = 1;
-
-  struct Family {
-    std::size_t depth;
-    Id without, with;
-    std::size_t smallest;
-  };
-
   /// Asks for the sets of `id` that do not lead from `ref`, at `depth`, to the goal.
   struct Query {
     Id id;

@@ -83,6 +83,21 @@ struct Datasheet {
     return life && repair_time > 0.0 ? life->failure_rate() * repair_time.value_or(0) : 0;
   }
 
+  /// The part if it failed `factor` times as often: its life is so much shorter. A given chance
+  /// changes as it would if it came from a constant rate.
+  [[nodiscard]] Datasheet scaled(double factor, const Mission& mission) const {
+    detail::require(factor > 0 && factor < kInfinity, "a factor must be above 0, got ", factor);
+    Datasheet other = *this;
+    if (other.life) other.life->rate *= factor;
+    if (chance && mission.repairable) {
+      const double sum = chance->works + factor * chance->fails;
+      other.chance = {chance->works / sum, factor * chance->fails / sum};
+    } else if (chance) {
+      other.chance = detail::of_hazard(factor * detail::hazard_of(*chance));
+    }
+    return other;
+  }
+
   /// Of one part that runs.
   [[nodiscard]] Probability works(const Mission& mission) const {
     detail::require_between("start", start, 0, 1);

@@ -213,6 +213,32 @@ class SubsystemModel {
     return standby_[option].chance(counts[option], of_parts(counts).running, time, {});
   }
 
+  /// For each row of `factors`, which say how many times as often each option fails, with the parts
+  /// arranged as they are now. What exists is left out.
+  [[nodiscard]] std::vector<Probability> scaled(const Counts& counts,
+                                                const std::vector<double>& factors,
+                                                const Stop& stop) const {
+    const std::size_t option = best_option(counts);
+    const std::size_t running = of_parts(counts, stop).running;
+    SubsystemModel other = *this;
+    std::vector<Probability> chances;
+    for (auto factor = factors.begin(); factor != factors.end();) {
+      if (chances.size() % 64 == 0) stop.check();
+      other.standby_.clear();
+      other.shops_.clear();
+      for (std::size_t i = 0; i < size(); ++i) {
+        other.options_[i] = options_[i].scaled(*factor++, mission_);
+        other.parts_[i] = other.options_[i].works(mission_);
+        if (!rules_.is_independent()) other.add_like_parts(i);
+      }
+      chances.push_back(standby_.empty() || option == kNone
+                            ? other.of_parts(counts, stop).chance
+                            : other.standby_[option].chance(counts[option], running,
+                                                            mission_.time.value_or(0), stop));
+    }
+    return chances;
+  }
+
  private:
   [[nodiscard]] double demand() const {
     return rules_.demand.value_or(static_cast<double>(rules_.needed));

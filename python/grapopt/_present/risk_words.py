@@ -1,0 +1,46 @@
+"""A chance of failure in the units that people decide by."""
+
+import math
+
+from grapopt._common.units import HOURS_A_YEAR
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """For a sentence: with separators, and with no exponent unless it is extreme."""
+    short = float(f"{value:.{digits}g}")
+    return f"{short:,.0f}" if 10 ** (digits - 1) <= short < 1e12 else f"{short:.{digits}g}"
+
+
+def percent(share: float) -> str:
+    """Never rounded to all or nothing."""
+    if 0 < share < 0.001 or 0.999 < share < 1 - 1e-9:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return (
+        f"{100 * share:.{0 if share < 1e-9 or share >= 1 - 1e-9 or 0.1 <= share <= 0.99 else 1}f}%"
+    )
+
+
+def duration(hours: float) -> str:
+    """In the unit that suits its length."""
+    units = (("days", 1 / 24), ("hours", 1), ("minutes", 60))
+    name, factor = next((unit for unit in units if hours * unit[1] >= 2), ("seconds", 3600))
+    return f"{hours * factor:.3g} {name}"
+
+
+def nines(fails: float) -> str:
+    """Rounded down, so that five nines are never claimed for a little less."""
+    return f"{math.floor(-10 * math.log10(fails) + 1e-9) / 10:g} nines" if 0 < fails <= 0.1 else ""
+
+
+def risk_name(measure: str) -> str:
+    """What `risk` gives."""
+    return "downtime a year" if measure == "availability" else "chance of failure"
+
+
+def risk(fails: float, measure: str) -> str:
+    """An unavailability as time in a year, and an unreliability as odds."""
+    if fails == 0:
+        return "none"
+    if measure == "availability":
+        return duration(fails * HOURS_A_YEAR)
+    return f"1 in {rounded(1 / fails)}" if 1e-300 < fails < 0.1 else f"{100 * fails:.3g}%"
