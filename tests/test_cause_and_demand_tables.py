@@ -213,12 +213,12 @@ def test_the_report_and_the_notebook_show_supply_and_causes(tmp_path):
     problem, result = solved("towns")
     page = report(tmp_path, problem, result, time_limit=0)
     table = grapopt.supply(problem, design=result)
-    assert page.texts["h2"][2:4] == ["Supply", "Common causes"]
+    assert "Supply" in page.texts["h2"]
+    assert {"duct collapse (common cause)", "power cut (common cause)"} <= set(page.texts["td"])
     assert f"(unserved {table.attrs['unserved']:.6g})" in page.source
     assert {f"{value:.7g}" for value in table.unreliability} <= set(page.texts["td"])
     assert (page.texts["text"].count("source"), page.texts["text"].count("sink")) == (2, 3)
     importance = f">{result.causes['duct collapse']['importance']:.4g}<"
-    assert importance in page.source
     assert importance in result._repr_html_()
     joined = report(tmp_path, *solved("jan-0.9"), time_limit=0)
     assert joined.texts["text"].count("terminal") == 5
@@ -241,3 +241,24 @@ def test_the_causes_that_new_suggests_can_be_used(form, run, tmp_path):
     run("new", file, "--system", form)
     file.write_text(file.read_text().replace("# causes = ", "causes = "))
     assert len(grapopt.solve(grapopt.load(file)).causes) == 1
+
+
+def test_a_cause_may_say_how_often_and_how_long(tmp_path):
+    path = tmp_path / "causes.csv"
+    path.write_text('cause,MTBF (years),Duration (h),affects\nduct,20,24,"a, b"\n')
+    pair = grapopt.Blocks("parallel(a, b)", mtbf=1e4, mttr=10, causes=path)
+    assert pair.causes[0].probability == pytest.approx(24 / (20 * 8760 + 24))
+    assert grapopt.check(pair).notes == []
+    options = [{"subsystem": "a", "option": "x", "reliability": 0.9, "cost": 1}]
+    goal = {"minimize": "cost", "reliability": 0.5}
+    for call in (
+        lambda: grapopt.evaluate(pair, mission_time=100),
+        lambda: grapopt.RedundancyProblem(pair, options, goal, mission_time=100),
+    ):
+        with pytest.raises(grapopt.InputError, match=r"causes\.csv, row 2: .* share of time"):
+            call()
+    with pytest.raises(grapopt.InputError, match="needs a `probability`; for an availability"):
+        grapopt.Series(["a"], causes=[{"name": "duct", "mtbf": 5, "affects": ["a"]}])
+    path.write_text("cause,probability,Duration (h),affects\nduct,0.1,24,a\n")
+    [note] = grapopt.check(grapopt.Series(["a"], reliability=0.9, causes=path)).notes
+    assert "Duration (h)" in note

@@ -1,7 +1,10 @@
 """The HTML report."""
 
 import dataclasses
+import math
 import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import pytest
@@ -9,7 +12,8 @@ import pytest
 import grapopt
 from grapopt import InputError, write_report
 from grapopt._present.report.curve import cost_curve
-from output_cases import RISKY, solved
+from grapopt._present.risk_words import nines, percent
+from output_cases import EXAMPLES, RISKY, solved
 
 
 class Page(HTMLParser):
@@ -47,9 +51,17 @@ def report(tmp_path, problem, result, **options):
 def test_the_page_is_whole_and_self_contained(name, drawn, has_lifetime, tmp_path):
     problem, result = solved(name)
     page = report(tmp_path, problem, result, time_limit=float("inf"))
-    charts = [f"Cost and {result.measure}", "Importance", *["Lifetime"] * has_lifetime]
-    assert page.texts["h2"] == ["System", "Bill of materials", *charts, "Subsystems"]
-    assert page.tags.count("svg") == 1 + len(charts)
+    assert page.texts["h2"] == [
+        "What to buy",
+        "System",
+        "What drives the remaining risk",
+        "What more money would buy",
+        *["Lifetime"] * has_lifetime,
+        "Subsystems",
+        "The model as it was read",
+    ]
+    assert page.tags.count("svg") == 2 + has_lifetime
+    assert "Left out" not in page.source
     assert {drawn, "this design", *problem.system.components} <= set(page.texts["text"])
     assert page.texts["strong"] == result.summary().splitlines()[:1]
     ids = [value for key, value in page.attributes if key == "id"]
@@ -58,6 +70,96 @@ def test_the_page_is_whole_and_self_contained(name, drawn, has_lifetime, tmp_pat
     assert targets
     assert set(targets) <= {f"#{each}" for each in ids}
     assert "://" not in page.source
+
+
+def test_it_opens_with_the_decision_in_the_users_units(tmp_path):
+    problem, result = solved("data-centre")
+    headline, outcome, *_ = report(tmp_path, problem, result, time_limit=0).texts["p"][1:]
+    assert headline == "Buy 20 parts, for a total cost of 2,279."
+    assert f"is then {result.unreliability * 525_600:.3g} minutes" in outcome
+    assert "The target allows 5.26 minutes" in outcome
+
+
+def test_an_upgrade_is_shown_before_and_after(tmp_path):
+    network = grapopt.Network([("s", "t", "main")], "s", "t", availability=0.99)
+    options = [{"subsystem": "main", "option": "new", "availability": 0.9, "cost": "$1200"}]
+    goal = {"maximize": "availability"}
+    problem = grapopt.RedundancyProblem(
+        network, options, goal, limits={"cost": 1500}, existing="keep"
+    )
+    page = report(tmp_path, problem, grapopt.solve(problem))
+    assert "Buy 1 part, for a total cost of 1,200 $." in page.texts["p"]
+    assert "is then 8.76 hours, against 3.65 days before the upgrade" in page.source
+    assert "3 nines; before, 0.99" in page.source
+    # The next part lies beyond the budget.
+    assert (
+        "by 1,200 $ would bring the downtime a year from 8.76 hours to 52.6 minutes" in page.source
+    )
+    assert "main: add 1 × new" in page.texts["td"]
+
+
+def test_a_multistate_page_has_its_demand_and_causes(tmp_path):
+    page = report(tmp_path, *solved("power_station"))
+    assert {"Demand", "Common causes", "Assumptions"} <= set(page.texts["h3"])
+    assert {"frost (common cause)", "500"} <= set(page.texts["td"])
+    assert "proved best" in page.texts["text"]
+
+
+def test_the_shares_of_a_series_tell_its_subsystems_apart(tmp_path):
+    problem, result = solved("safety-loop")
+    page = report(tmp_path, problem, result, time_limit=0)
+    shares = [(1 - row["reliability"]) / result.unreliability for row in result.subsystems.values()]
+    widths = [float(width) / 100 for width in re.findall(r'<i style="width:([\d.]+)%', page.source)]
+    assert widths[:3] == pytest.approx(sorted(shares, reverse=True), abs=1e-3)
+
+
+def test_the_average_over_a_mission_is_the_textbook_pfd(tmp_path):
+    options = [{"subsystem": "valves", "option": "ball", "failure_rate": 1e-6, "cost": 1}]
+    goal = {"minimize": "cost", "unreliability": 1e-5}
+    problem = grapopt.RedundancyProblem(
+        grapopt.Series(["valves"]), options, goal, mission_time=1000
+    )
+    page = report(tmp_path, problem, grapopt.solve(problem), time_limit=0)
+    average = float(re.search(r"chance of being failed is (\S+)\. ", page.source)[1])
+    assert average == pytest.approx(1e-3**2 / 3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("fails", "words"), [(1e-5, "5 nines"), (1.01e-5, "4.9 nines"), (0.3, ""), (0, "")]
+)
+def test_nines_are_never_rounded_up(fails, words):
+    assert nines(fails) == words
+
+
+def test_a_percentage_is_never_rounded_to_all_or_nothing():
+    shares = [0, 1e-12, 0.004, 0.5, 0.996, 0.99999, math.nextafter(1, 0)]
+    words = ["0%", "under 0.1%", "0.4%", "50%", "99.6%", "over 99.9%", "100%"]
+    assert list(map(percent, shares)) == words
+
+
+def test_the_command_takes_a_title_and_ends_with_the_status(tmp_path):
+    document = grapopt.load(EXAMPLES / "data-centre.toml").to_dict()
+    document["system"] |= {"error_factor": 3}
+    grapopt.save(grapopt.from_dict(document), tmp_path / "hall.toml")
+    command = [sys.executable, "-m", "grapopt", "solve", "hall.toml", "--title", "Hall B"]
+    options = {"cwd": tmp_path, "text": True, "capture_output": True}
+    assert "give --report" in subprocess.run(command, **options).stderr
+    lines = subprocess.run(
+        [*command, "--report", "r.html"], check=True, **options
+    ).stdout.splitlines()
+    assert lines[-1] == lines[0] == solved("data-centre")[1].summary().splitlines()[0]
+    chance = next(line for line in lines if line.startswith("The chance of meeting the target"))
+    page = Page(tmp_path / "r.html")
+    assert page.texts["h1"] == ["Hall B"]
+    assert "How sure the figure is" in page.texts["h2"]
+    assert chance[:36] in page.source
+
+
+def test_a_long_summary_ends_with_its_notes():
+    result = dataclasses.replace(solved("water")[1], notes=["Mind this."])
+    assert result.summary().splitlines()[-2:] == result.summary().splitlines()[:2]
+    assert result.summary().endswith("Mind this.")
+    assert solved("infeasible")[1].summary().count("Infeasible") == 1
 
 
 def test_names_stay_text(tmp_path):
@@ -72,13 +174,13 @@ def test_names_stay_text(tmp_path):
 def test_a_page_without_a_design_shows_what_is_in_reach(status, tmp_path):
     page = report(tmp_path, *solved(status))
     assert page.texts["strong"][0].startswith(status.capitalize())
-    assert page.texts["h2"] == ["System", "Cost and reliability"]
+    assert page.texts["h2"] == ["System", "What is in reach", "The model as it was read"]
     assert {"target", "proved best", "city booster"} <= set(page.texts["text"])
 
 
 def test_a_partial_curve_says_so(tmp_path):
     assert "The curve is partial" in report(tmp_path, *solved("water"), time_limit=1e-9).source
-    assert "Cost and" not in report(tmp_path, *solved("water"), time_limit=0).source
+    assert "more money" not in report(tmp_path, *solved("water"), time_limit=0).source
 
 
 def test_a_continuous_curve_rises_through_the_design():

@@ -394,10 +394,10 @@ def test_free_parts_end_the_proof_of_a_failure_cost(price):
     assert result.value < 1e-99
 
 
-def test_a_report_gives_the_arrangements_a_whole_row(tmp_path):
+def test_a_report_gives_the_arrangements(tmp_path):
     problem = one({"strategy": "cold"}, {"mtbf": 900})
     grapopt.write_report(problem, grapopt.solve(problem), file := tmp_path / "report.html")
-    assert "</div><section><h2>Subsystems" in file.read_text("utf-8")
+    assert ">waiting</th>" in file.read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", ["data-centre", "safety-loop"])

@@ -35,8 +35,9 @@ from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
 from grapopt._present.saving import RESULT_SUFFIXES
-from grapopt._present.summary import headed, table
-from grapopt.errors import GrapoptError, InputError
+from grapopt._present.summary import as_text, headed, spread_lines, table
+from grapopt.analysis._uncertainty import SECONDS, has_error_factors
+from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems import Problem
 from grapopt.result import Evaluation, Result
 
@@ -75,9 +76,14 @@ def solve(
     report: Annotated[
         Path | None, typer.Option(metavar="HTML", help="Write a self-contained page.")
     ] = None,
+    title: Annotated[
+        str | None, typer.Option(help="The page's heading; the file's name unless given.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the best design for a problem."""
+    if title is not None and report is None:
+        raise InputError("--title: it heads a report, so give --report HTML too")
     problem = _open_problem(file)
     for output in outputs or ():
         protect_inputs(output, file)
@@ -99,12 +105,32 @@ def solve(
     )
     writes = [partial(_save, result, output) for output in outputs or ()]
     if report is not None:
-        writes.append(partial(write_report, problem, result, report, title=Path(file).name))
-    _deliver(partial(_show, result, as_json), writes)
+        writes.append(
+            partial(write_report, problem, result, report, title=title or Path(file).name)
+        )
+    _deliver(partial(_show_result, problem, result, as_json), writes)
     if result.stopped == "interrupted":
         raise typer.Exit(Exit.INTERRUPTED)
     if result.design is None:
         raise typer.Exit(Exit.INFEASIBLE if result.status == "infeasible" else Exit.UNKNOWN)
+
+
+def _show_result(problem: Problem, result: Result, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+        return
+    more = []
+    try:
+        is_whole = result.design is not None and result.stopped != "interrupted"
+        if is_whole and has_error_factors(problem, result):
+            spread = grapopt.uncertainty(
+                problem, design=result, seed=result.seed, time_limit=SECONDS
+            )
+            more = [*spread_lines(spread), *spread.notes]
+    except LimitError as error:
+        more = [f"The error factors are left out: {error}."]
+    finally:
+        print(as_text(result, more))
 
 
 def _save(result: Result, path: Path) -> None:

@@ -6,9 +6,18 @@ from typing import Any
 
 from grapopt._common.escape import printable
 from grapopt._present import summary
+from grapopt._present.risk_words import percent
 from grapopt.result import Evaluation, Result
 
 _NOTEBOOK_ROWS = 60
+
+
+class Share(float):
+    """In a table, a percentage beside a bar."""
+
+
+class Figure(str):
+    """In a table, a number that is already in words."""
 
 
 def text(value: object) -> str:
@@ -28,13 +37,15 @@ def table(
         return ""
     shown = rows[:max_rows]
     sides = {
-        name: "right" if any(isinstance(row.get(name), int | float) for row in shown) else "left"
+        name: "right"
+        if any(isinstance(row.get(name), int | float | Figure) for row in shown)
+        else "left"
         for name in dict.fromkeys(key for row in shown for key in row)
     }
 
     def line(tag: str, row: Mapping[str, Any]) -> str:
         cells = (
-            f'<{tag} style="text-align:{side}">{text(summary.cell(name, row.get(name)))}</{tag}>'
+            f'<{tag} style="text-align:{side}">{_cell(name, row.get(name))}</{tag}>'
             for name, side in sides.items()
         )
         return f"<tr>{''.join(cells)}</tr>\n"
@@ -47,6 +58,15 @@ def table(
         f'<div style="overflow-x:auto"><table><thead>{head}</thead><tbody>{body}</tbody>{foot}'
         f"</table></div>{paragraphs(rest)}"
     )
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, Figure):
+        return f'<span class="figure">{text(value)}</span>'
+    if not isinstance(value, Share):
+        return text(summary.cell(column, value))
+    bar = f'<span class="bar"><i style="width:{100 * value:.1f}%"></i></span>'
+    return f'<span class="figure">{percent(value)}{bar}</span>'
 
 
 def notebook(record: Result | Evaluation) -> str:

@@ -36,7 +36,8 @@ def write_report(
         result: Of any status.
         path: Ends in .html.
         title: The page's heading.
-        time_limit: Seconds for the cost-reliability curve; 0 leaves the curve out.
+        time_limit: Seconds for the cost-reliability curve; 0 leaves the curve out. The analyses of
+            the design have three seconds each.
     """
     path = as_path(path)
     _check_pair(as_problem(problem), result)
