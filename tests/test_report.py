@@ -204,3 +204,23 @@ def test_a_result_of_another_problem_is_refused(tmp_path):
         with pytest.raises(InputError, match=message):
             report(tmp_path, problem, other)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_next_step_is_the_one_that_gains_most_for_its_price(tmp_path):
+    fixed = {"a": 0.999, "b": 0.9}
+    options = [
+        {"subsystem": name, "option": "spare", "reliability": 0.9, "cost": cost}
+        for name, cost in (("a", 10), ("b", 15))
+    ]
+    goal = {"minimize": "cost", "reliability": 0.8}
+    system = grapopt.Series(["a", "b"], reliability=fixed)
+    problem = grapopt.RedundancyProblem(system, options, goal, existing="keep")
+    page = report(tmp_path, problem, grapopt.solve(problem))
+    assert "Buy nothing." in page.texts["p"]
+    assert "by 15 would bring the chance of failure from 10.1% to 1 in 91" in page.source
+
+
+def test_a_curve_that_meets_a_floor_says_so_and_leaves_its_end_out(tmp_path):
+    page = report(tmp_path, *solved("sump"))
+    assert "would give 1 in 1,690 at best." in page.source
+    assert "40000" not in page.texts["text"]

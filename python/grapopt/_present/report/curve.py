@@ -47,12 +47,13 @@ def next_money(problem: Problem, result: Result, time_limit: float) -> str:
         words = "A selection of the best designs; more may lie between them."
         if result.design is not None and resource in result.limits:
             words += f" The limit on {resource} is set aside, and the others hold."
-    chart = inline_svg("Trade-off curve", lambda ax: plot.tradeoff(front, result, ax=ax), CHART)
+    near, ceiling = _without_tail(front, result)
+    chart = inline_svg("Trade-off curve", lambda ax: plot.tradeoff(near, result, ax=ax), CHART)
     chart += caption(words, cut)
     if result.design is None:
         return chart
-    finding, steps = _steps(front, result)
-    return lead(finding) + steps + chart
+    finding, steps = _steps(near, result)
+    return lead(finding, ceiling) + steps + chart
 
 
 def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFrame | None:
@@ -74,10 +75,35 @@ def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFr
         target = problem.goal.max_unreliability if problem.goal._has_target else 0
         options["min_reliability"] = max(0.0, 1 - max(_SPAN * fails, target))
         options["max_reliability"] = 1 - fails / _SPAN
-    front = tradeoff(problem, resource=resource, **options)
-    # A short search may not find again what the long one did.
-    is_beaten = (front[resource] >= spent) & (front["unreliability"] >= fails)
-    return front[front["proved"].astype(bool) | ~is_beaten]
+    return _with_design(tradeoff(problem, resource=resource, **options), result)
+
+
+def _with_design(front: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Short searches may not find again what the long one did."""
+    if front["proved"].all():
+        return front
+    resource = front.attrs["resource"]
+    own = {**result.resources, result.measure: result.reliability, "design": result.design}
+    own |= {"unreliability": result.unreliability, "proved": False}
+    points: list[Any] = [*front.to_dict("records"), own]
+    kept: list[Any] = []
+    for point in sorted(points, key=lambda each: (each[resource], each["unreliability"])):
+        if not kept or point["unreliability"] < kept[-1]["unreliability"]:
+            kept.append(point)
+    merged = pd.DataFrame(kept, columns=front.columns)
+    merged.attrs.update(front.attrs)
+    return merged
+
+
+def _without_tail(front: pd.DataFrame, result: Result) -> tuple[pd.DataFrame, str]:
+    """Near a floor the last point buys all there is for little gain, and squeezes the chart."""
+    resource = front.attrs["resource"]
+    before, last = [0.0, *front[resource]][-2:]
+    if result.design is None or before <= result.resources[resource] or last < _ROOM * before:
+        return front, ""
+    reached = risk(front["unreliability"].iloc[-1], result.measure)
+    words = f"Raising it to {price(last, result, resource)} would give {reached} at best."
+    return front.iloc[:-1], words if front["proved"].iloc[-1] else ""
 
 
 def _with_limit(problem: Problem, resource: str, limit: float) -> Problem:
@@ -109,7 +135,7 @@ def _other_budgets(problem: Problem, result: Result, time_limit: float) -> pd.Da
 
 
 def _steps(front: pd.DataFrame, result: Result) -> tuple[str, str]:
-    """A sentence on the next step up, and a table of the nearest designs either way."""
+    """A sentence on the step that gains most for its price, and a table of the steps."""
     assert result.unreliability is not None
     resource, measure, fails = front.attrs["resource"], result.measure, result.unreliability
     spent, name = result.resources[resource], risk_name(measure)
@@ -118,8 +144,12 @@ def _steps(front: pd.DataFrame, result: Result) -> tuple[str, str]:
     cheaper = [
         each for each in points if each[resource] < spent * (1 - 1e-6) and each not in better
     ]
-    # The nearest, the farthest, and some evenly between.
-    places = {round(step * (len(better) - 1) / (_STEPS - 1)) for step in range(_STEPS)}
+    gains = [
+        (fails - each["unreliability"]) / max(each[resource] - spent, 1e-300) for each in better
+    ]
+    best = gains.index(max(gains)) if gains else 0
+    # The best value, the nearest, the farthest, and some evenly between.
+    places = {best, *(round(step * (len(better) - 1) / (_STEPS - 1)) for step in range(_STEPS))}
     own: dict[str, Any] = {resource: spent, "unreliability": fails, "design": result.design}
     rows = []
     for point in [*cheaper[-1:], own, *(each for at, each in enumerate(better) if at in places)]:
@@ -127,19 +157,19 @@ def _steps(front: pd.DataFrame, result: Result) -> tuple[str, str]:
         sign = "+" if extra >= 0 else "\N{MINUS SIGN}"
         row: dict[str, str] = {
             heading_of(resource, result): Figure(price(point[resource], result, "")),
-            "extra": Figure("" if point is own else sign + price(abs(extra), result, "")),
+            "extra": Figure(
+                "this design" if point is own else sign + price(abs(extra), result, "")
+            ),
             name: Figure(risk(point["unreliability"], measure)),
         }
         if "design" in front:
-            row["change"] = (
-                "this design" if point is own else _changes(own["design"], point["design"])
-            )
+            row["change"] = _changes(result.design, point["design"])
         rows.append(row)
     if not better:
         is_sure = front.attrs["stopped"] == "finished" and front["proved"].all()
         finding = "More would buy next to nothing from this catalogue and within these limits."
         return finding if is_sure else "No more reliable design was found.", table(rows, MAX_ROWS)
-    extra, reached = better[0][resource] - spent, risk(better[0]["unreliability"], measure)
+    extra, reached = better[best][resource] - spent, risk(better[best]["unreliability"], measure)
     share = f" ({100 * extra / spent:.2g}%)" if 0 < extra < 0.99 * spent else ""
     finding = f"Raising the {resource} by {price(extra, result, resource)}{share} would"
     if extra <= 0:

@@ -5,7 +5,7 @@ from typing import Any
 from grapopt._common.units import with_unit
 from grapopt._present import summary
 from grapopt._present.check_text import counted, mission_text
-from grapopt._present.html import paragraphs, table, text
+from grapopt._present.html import Figure, paragraphs, table, text
 from grapopt._present.report.layout import MAX_ROWS, bullets, caption
 from grapopt._present.risk_words import nines, risk, risk_name
 from grapopt._present.summary import probability
@@ -13,6 +13,7 @@ from grapopt.problems import Problem
 from grapopt.result import Result, Uncertainty
 
 _SHORT_BILL = 20
+_HITS = ("availability_if_hits_fatal", "availability_if_hits_harmless")
 _WITHOUT_DESIGN = {
     "infeasible": (
         "There is nothing to buy: no design meets the goal.",
@@ -56,8 +57,6 @@ def _purchase(result: Result) -> str:
     if not count:
         return "Buy nothing."
     words = f"Buy {counted(count, 'part')}"
-    if "option" not in result.parts[0]:
-        words += " of the reliabilities listed below"
     if result.problem == "swapping" and (swaps := result.design["swaps"]):
         words += f", and plan {counted(len(swaps), 'swap')}"
     if (resource := main_resource(result)) is None:
@@ -83,11 +82,14 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     lines = [f"{words}."]
     if problem.goal._has_target:
         lines[0] += f" The target allows {risk(problem.goal.max_unreliability, measure)}."
-    shown = (f"{measure}_before", "downtime_hours_per_year")
+    if all(map(result.details.__contains__, _HITS)):
+        worst, best = (risk(1 - result.details[key], measure) for key in _HITS)
+        lines.append(f"It is {worst} if all that a cause hits is lost, and {best} if nothing is.")
+    shown = (f"{measure}_before", "downtime_hours_per_year", *_HITS)
     details = [summary.detail(*each) for each in result.details.items() if each[0] not in shown]
     details = [*summary.interval_lines(result), *details, *summary.value_lines(result)]
     lines.append(" ".join(f"{each}." for each in details))
-    lines.append(" ".join(summary.spread_lines(spread)) if spread else "")
+    lines.append(" ".join([*summary.spread_lines(spread), *spread.notes]) if spread else "")
     return [*filter(None, lines)]
 
 
@@ -139,22 +141,20 @@ def bill_by_option(result: Result) -> str:
 def bill(result: Result) -> str:
     if not result.parts:
         return ""
-    swaps = result.design["swaps"] if result.design and result.problem == "swapping" else ()
-    return (
-        _with_total(result.parts, result)
-        + caption(
-            f"The {result.measure} is that of one part. A resource is for all the parts of its row."
-        )
-        + bullets(
-            [f"If {swap['target']} fails, {swap['spare']} may take its place." for swap in swaps]
-        )
+    return _with_total(result.parts, result) + caption(
+        f"The {result.measure} is that of one part. A resource is for all the parts of its row."
     )
 
 
 def _with_total(rows: list[dict[str, Any]], result: Result) -> str:
     count = sum(part["count"] for part in result.parts)
     total = {next(iter(rows[0])): "Total", "count": count, **result.resources}
-    *rows, total = summary.headed([*rows, total], result.units)
+    priced = [
+        row
+        | {name: Figure(price(row[name], result, "")) for name in result.resources if name in row}
+        for row in (*rows, total)
+    ]
+    *rows, total = summary.headed(priced, result.units)
     return table(rows, MAX_ROWS, total)
 
 

@@ -43,8 +43,8 @@ def bullets(lines: Sequence[str]) -> str:
 
 def side_by_side(*blocks: str) -> str:
     """Where the page is wide enough."""
-    cells = [f"<div>{block}</div>" for block in blocks if block]
-    return f'<div class="pairs">{"".join(cells)}</div>' if len(cells) > 1 else "".join(cells)
+    cells = "".join(f"<div>{block}</div>" for block in blocks if block)
+    return f'<div class="pairs">{cells}</div>'
 
 
 def folded_table(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -1,5 +1,6 @@
 """What drives the risk that a design leaves, and how sure its figure is."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ def _cut_sets(problem: Problem, result: Result) -> str:
         problem, _CUT_SETS, design=result, memory_limit=_MEMORY, time_limit=SECONDS, progress=False
     )
     rows: list[dict[str, Any]] = [
-        {"likeliest cut sets": " + ".join(members) or "none needed"}
+        {"likeliest cut sets": _members(members)}
         | {"probability": float(f"{chance:.3g}"), "share of the risk": Share(share)}
         for members, chance, share in frame.itertuples(index=False)
     ]
@@ -108,6 +109,12 @@ def _cut_sets(problem: Problem, result: Result) -> str:
         "A cut set brings the system down if all its members fail; fewer would not.",
         *frame.attrs["notes"],
     )
+
+
+def _members(names: Sequence[str]) -> str:
+    """A hit names its cause already."""
+    shown = [name for name in names if not any(each.startswith(f"{name} hits ") for each in names)]
+    return " + ".join(shown) or "none: it never works"
 
 
 def doubts(spread: Uncertainty) -> str:
