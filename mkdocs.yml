@@ -71,7 +71,10 @@ plugins:
           paths: [python]
           options:
             allow_inspection: false
-            docstring_style: null
+            # One entry may describe several parameters.
+            docstring_options: { warn_missing_types: false, warn_unknown_params: false }
+            docstring_section_style: list
+            docstring_style: google
             filters: ["!^_", "!^model_config$", "^__(add|call|init)__$"]
             inherited_members: true
             line_length: 72
