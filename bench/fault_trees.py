@@ -1,7 +1,7 @@
 """Open-PSA fault trees beside SCRAM: python bench/fault_trees.py FOLDER.
 
 grapopt loads and evaluates each file in this process. SCRAM runs as a command, so its time includes
-starting it. Times are of the processor, the least of three runs.
+starting it, which the last rows take off. Times are of the processor, the least of three runs.
 """
 
 import argparse
@@ -86,7 +86,11 @@ def main() -> None:
         row(f"The {len(pairs)} that both solve, together", clock(seconds), clock(theirs))
         faster = sum(mine <= other for mine, other in pairs)
         row("Of those, the faster on", faster, len(pairs) - faster)
-        row("The quickest of them", *(clock(min(times)) for times in zip(*pairs, strict=True)))
+        start = scram(["--version"], options.limit)[0]
+        net = [(mine, max(0, other - start)) for mine, other in pairs]
+        row("Together, without starting SCRAM", clock(seconds), clock(sum(each for _, each in net)))
+        ahead = sum(mine <= other for mine, other in net)
+        row("Then the faster on", ahead, len(net) - ahead)
         expect(theirs >= 2 * seconds and faster == len(pairs), "twice as fast, and never slower")
     if wrong:
         raise SystemExit(f"The answers differ on {', '.join(wrong)}")

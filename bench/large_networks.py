@@ -44,7 +44,8 @@ def supply() -> None:
     many = grapopt.Network(grid_links(10), 0, sinks="all", reliability=0.9)
     one = grid(10, 0.9)
     ratio = timed(lambda: grapopt.supply(many))[0] / timed(lambda: grapopt.evaluate(one))[0]
-    print(f"\nThe supply of all 99 sinks of a 10x10 grid takes {ratio:.1f} times as long as one.")
+    figure = f"{ratio:.1f} times as long as that of the far corner alone"
+    print(f"\nThe supply of all 99 sinks of a 10x10 grid takes {figure}.")
     expect(ratio < 8, "99 sinks in 8 times the time of one")
 
 

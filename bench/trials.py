@@ -208,7 +208,12 @@ def grapopt_bridge() -> Work:
     import grapopt
 
     problem = grapopt.benchmarks.load("rrap-bridge")
-    return lambda: grapopt.solve(problem, threads=1).reliability
+
+    def work() -> float | None:
+        result = grapopt.solve(problem, threads=1)
+        return result.reliability if result.status == "optimal" else None
+
+    return work
 
 
 def repyability_bridge() -> Work:
