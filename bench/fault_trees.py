@@ -9,6 +9,7 @@ import re
 import resource
 import shutil
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import grapopt
 from common import clock, expect, row, table
 
 RUNS = 3
+FLAGS = ["--bdd", "--probability", "true", "--ccf", "true", "-l", "1"]
 
 
 def scram(arguments: list[str], limit: float) -> tuple[float, str]:
@@ -31,6 +33,14 @@ def scram(arguments: list[str], limit: float) -> tuple[float, str]:
         )
         times.append(used() - start)
     return min(times), output
+
+
+def start_up(limit: float) -> float:
+    """SCRAM's time on a tree of two events. `scram --version` would miss most of it."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "least.xml")
+        grapopt.save(grapopt.Series(["a", "b"], reliability=0.9), file)
+        return scram([*FLAGS, str(file)], limit)[0]
 
 
 def ours(file: Path, limit: float) -> tuple[float, float]:
@@ -62,9 +72,8 @@ def main() -> None:
         except grapopt.LimitError:
             seconds = value = None
         tried += 1
-        flags = ["--bdd", "--probability", "true", "--ccf", "true", "-l", "1"]
         try:
-            theirs, output = scram([*flags, str(file)], options.limit)
+            theirs, output = scram([*FLAGS, str(file)], options.limit)
         except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
             theirs = None
         row(
@@ -86,7 +95,7 @@ def main() -> None:
         row(f"The {len(pairs)} that both solve, together", clock(seconds), clock(theirs))
         faster = sum(mine <= other for mine, other in pairs)
         row("Of those, the faster on", faster, len(pairs) - faster)
-        start = scram(["--version"], options.limit)[0]
+        start = start_up(options.limit)
         net = [(mine, max(0, other - start)) for mine, other in pairs]
         row("Together, without starting SCRAM", clock(seconds), clock(sum(each for _, each in net)))
         ahead = sum(mine <= other for mine, other in net)
