@@ -54,9 +54,13 @@ def memory(ours: Outcome, peer: Outcome) -> str:
 
 
 def graphillion(name: str, all_terminal: bool = False) -> Outcome:
-    """In its best order of the links."""
+    """In its best order of the links. An order is given up once it is slower than an earlier."""
     orders = ["as-is"] if name in GRIDS else ["as-is", "greedy"] if "K" in name else ["greedy"]
-    return fastest([run(trials.graphillion_exact, name, order, all_terminal) for order in orders])
+    tries, cap = [], trials.CAP_SECONDS
+    for order in [*orders, "bfs"]:
+        tries.append(run(trials.graphillion_exact, name, order, all_terminal, cap=cap))
+        cap = math.ceil(min(cap, tries[-1].seconds))
+    return fastest(tries)
 
 
 def exact() -> None:

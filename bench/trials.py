@@ -32,13 +32,13 @@ class Outcome:
     peak_mib: float = math.nan
 
 
-def run(trial: Callable[..., Work], *arguments: object) -> Outcome:
+def run(trial: Callable[..., Work], *arguments: object, cap: int = CAP_SECONDS) -> Outcome:
     """The fastest of several runs on one thread, and the process's peak memory."""
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-    command = [sys.executable, __file__, trial.__name__, json.dumps(arguments)]
+    command = [sys.executable, __file__, trial.__name__, json.dumps(arguments), str(cap)]
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | threads)
     if done.returncode == -signal.SIGALRM:
-        return Outcome(math.inf, f"over {CAP_SECONDS} s")
+        return Outcome(math.inf, f"over {cap} s")
     if done.returncode != 0:
         return Outcome(math.inf, "gave up: " + (done.stderr.strip().splitlines() or [""])[-1][:70])
     return Outcome(*json.loads(done.stdout.splitlines()[-1]))
@@ -301,10 +301,10 @@ def peak_mib() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def _measure(work: Work) -> list[Any]:
+def _measure(work: Work, cap: int) -> list[Any]:
     times = []
     while len(times) < 20 and sum(times) < 2:
-        signal.alarm(CAP_SECONDS)
+        signal.alarm(cap)
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
@@ -313,4 +313,5 @@ def _measure(work: Work) -> list[Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure(globals()[sys.argv[1]](*json.loads(sys.argv[2])))))
+    trial, arguments, cap = sys.argv[1:]
+    print(json.dumps(_measure(globals()[trial](*json.loads(arguments)), int(cap))))
