@@ -1,7 +1,7 @@
 """Open-PSA fault trees beside SCRAM: python bench/fault_trees.py FOLDER.
 
 grapopt loads and evaluates each file in this process. SCRAM runs as a command, so its time includes
-starting it, which the last rows take off. Times are of the processor, the least of three runs.
+starting it, which the last row takes off. Times are of the processor, the least of three runs.
 """
 
 import argparse
@@ -95,11 +95,8 @@ def main() -> None:
         row(f"The {len(pairs)} that both solve, together", clock(seconds), clock(theirs))
         faster = sum(mine <= other for mine, other in pairs)
         row("Of those, the faster on", faster, len(pairs) - faster)
-        start = start_up(options.limit)
-        net = [(mine, max(0, other - start)) for mine, other in pairs]
-        row("Together, without starting SCRAM", clock(seconds), clock(sum(each for _, each in net)))
-        ahead = sum(mine <= other for mine, other in net)
-        row("Then the faster on", ahead, len(net) - ahead)
+        net = max(0, theirs - len(pairs) * start_up(options.limit))
+        row("Together, without starting SCRAM", clock(seconds), clock(net))
         expect(theirs >= 2 * seconds and faster == len(pairs), "twice as fast, and never slower")
     if wrong:
         raise SystemExit(f"The answers differ on {', '.join(wrong)}")
