@@ -1,7 +1,7 @@
 """Open-PSA fault trees beside SCRAM: python bench/fault_trees.py FOLDER.
 
 grapopt loads and evaluates each file in this process. SCRAM runs as a command, so its time includes
-starting it. Times are of the processor, the least of three runs.
+starting it, which the last row takes off. Times are of the processor, the least of three runs.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import re
 import resource
 import shutil
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import grapopt
 from common import clock, expect, row, table
 
 RUNS = 3
+FLAGS = ["--bdd", "--probability", "true", "--ccf", "true", "-l", "1"]
 
 
 def scram(arguments: list[str], limit: float) -> tuple[float, str]:
@@ -31,6 +33,14 @@ def scram(arguments: list[str], limit: float) -> tuple[float, str]:
         )
         times.append(used() - start)
     return min(times), output
+
+
+def start_up(limit: float) -> float:
+    """SCRAM's time on a tree of two events. `scram --version` would miss most of it."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "least.xml")
+        grapopt.save(grapopt.Series(["a", "b"], reliability=0.9), file)
+        return scram([*FLAGS, str(file)], limit)[0]
 
 
 def ours(file: Path, limit: float) -> tuple[float, float]:
@@ -62,9 +72,8 @@ def main() -> None:
         except grapopt.LimitError:
             seconds = value = None
         tried += 1
-        flags = ["--bdd", "--probability", "true", "--ccf", "true", "-l", "1"]
         try:
-            theirs, output = scram([*flags, str(file)], options.limit)
+            theirs, output = scram([*FLAGS, str(file)], options.limit)
         except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
             theirs = None
         row(
@@ -86,7 +95,8 @@ def main() -> None:
         row(f"The {len(pairs)} that both solve, together", clock(seconds), clock(theirs))
         faster = sum(mine <= other for mine, other in pairs)
         row("Of those, the faster on", faster, len(pairs) - faster)
-        row("The quickest of them", *(clock(min(times)) for times in zip(*pairs, strict=True)))
+        net = max(0, theirs - len(pairs) * start_up(options.limit))
+        row("Together, without starting SCRAM", clock(seconds), clock(net))
         expect(theirs >= 2 * seconds and faster == len(pairs), "twice as fast, and never slower")
     if wrong:
         raise SystemExit(f"The answers differ on {', '.join(wrong)}")
