@@ -253,12 +253,53 @@ def test_a_cause_may_say_how_often_and_how_long(tmp_path):
     goal = {"minimize": "cost", "reliability": 0.5}
     for call in (
         lambda: grapopt.evaluate(pair, mission_time=100),
+        lambda: grapopt.evaluate(grapopt.from_dict({"system": pair.to_dict()}), mission_time=100),
         lambda: grapopt.RedundancyProblem(pair, options, goal, mission_time=100),
     ):
-        with pytest.raises(grapopt.InputError, match=r"causes\.csv, row 2: .* share of time"):
+        with pytest.raises(grapopt.InputError, match="'duct': .* share of time"):
             call()
     with pytest.raises(grapopt.InputError, match="needs a `probability`; for an availability"):
         grapopt.Series(["a"], causes=[{"name": "duct", "mtbf": 5, "affects": ["a"]}])
     path.write_text("cause,probability,Duration (h),affects\nduct,0.1,24,a\n")
     [note] = grapopt.check(grapopt.Series(["a"], reliability=0.9, causes=path)).notes
     assert "Duration (h)" in note
+
+
+def test_without_repair_a_lasting_cause_occurs_at_its_rate():
+    causes = [{"name": "duct", "mtbf": 1000, "mttr": 1, "affects": ["a"]}]
+    system = grapopt.Series(["a"], mtbf=4000, mttr=1, causes=causes)
+    options = [{"subsystem": "a", "option": "x", "mtbf": 4000, "mttr": 1, "cost": 1}]
+    problem = grapopt.RedundancyProblem(system, options, {"minimize": "cost", "availability": 0.9})
+    assert grapopt.mean_time_to_failure(system) == pytest.approx(800)
+    assert grapopt.mean_time_to_failure(problem, design={"a": {"x": 1}}) == pytest.approx(800)
+
+
+@pytest.mark.parametrize(
+    ("text", "probability", "note"),
+    [
+        ("name,probability,duration,fit\nc,0.1,x,x", 0.1, ""),
+        ("name,mtbf,mttr,duration,fit\nc,9,1,x,x", 0.1, ""),
+        ("name,probability,affects,mtbf,repair time\nc,-,fit,9,1\nc,,duration,,", 0.1, ""),
+        ("name,probability,affects,mttr\nc,0.1,fit,4\nc,,duration,4", 0.1, "and not the mttr"),
+        ("name,affects,lambda,mtbf,mttr\nc,fit;duration,0.25,9,1", 0.2, "and not the mtbf"),
+        ("name,affects,frequency,mtbf,mttr\nc,fit;duration,rare,9,1", 0.1, "not the frequency"),
+        ("name,affects,Frequency (per year),mttr\nc,fit;duration,1,2190", 0.2, ""),
+        ("name,affects,Frequency (1/h),mttr\nc,fit;duration,3,1", 0.75, "check the units"),
+    ],
+)
+def test_a_causes_rates_are_read_or_remarked_on(text, probability, note, tmp_path):
+    path = tmp_path / "causes.csv"
+    path.write_text(text)
+    system = grapopt.Series(["duration", "fit"], availability=0.9, causes=path)
+    [cause] = system.causes
+    assert cause.probability == pytest.approx(probability)
+    assert set(cause.affects) == {"duration", "fit"}
+    assert [note in each for each in grapopt.check(system).notes] == [True] * bool(note)
+
+
+def test_a_frequency_needs_its_unit():
+    cause = {"name": "storm", "duration": 4, "affects": ["a"]}
+    [storm] = grapopt.Series(["a"], causes=[cause | {"frequency": "2/year"}]).causes
+    assert storm.probability == pytest.approx(8 / 8768)
+    with pytest.raises(grapopt.InputError, match="row 1, column 'frequency': give its unit"):
+        grapopt.Series(["a"], causes=[cause | {"frequency": 0.02}])

@@ -17,6 +17,7 @@ from grapopt.problems._subsystems import Holding
 from grapopt.result import Result
 from grapopt.systems import System
 from grapopt.systems._base import read_types
+from grapopt.systems._causes import LastingCause
 from grapopt.systems._datasheet import Chance, Datasheet, Mission
 from grapopt.systems._lifetime import Exponential, Lifetime
 from grapopt.systems._swaps import read_swaps
@@ -142,7 +143,6 @@ class Subject:
         if self.problem is not None:
             return self._designed(self.problem, self.mission_time) + self._events(self.mission_time)
         system = self.system
-        system._check_causes(Mission())
         if not system._lifetimes:
             raise InputError(
                 "system: no component has a lifetime; give `lifetime`, for all or by name, or a "
@@ -159,14 +159,15 @@ class Subject:
 
     def _events(self, mission_time: float | None) -> list[Lifetime]:
         """A cause's probability ages as a reliability does, and the chance of a hit never."""
-        causes = len(self.system.causes)
+        causes, events = self.system.causes, self.system._native.events
         ages = getattr(self.problem, "measure", "") != "availability"
-        return [
-            _exponential(event, mission_time)
-            if mission_time and ages and at < causes
-            else Constant(Chance("unreliability", event.fails))
-            for at, event in enumerate(self.system._native.events)
-        ]
+        lives: list[Lifetime] = [Constant(Chance("unreliability", each.fails)) for each in events]
+        for at, cause in enumerate(causes):
+            if isinstance(cause, LastingCause):
+                lives[at] = Exponential(cause.failure_rate)
+            elif mission_time and ages:
+                lives[at] = _exponential(events[at], mission_time)
+        return lives
 
     def point(self) -> list[float]:
         if self._point is None:

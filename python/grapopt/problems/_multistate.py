@@ -1,7 +1,6 @@
 """Redundancy allocation for capacity systems with common-cause failures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from grapopt import _core
@@ -76,7 +75,7 @@ class MultistateProblem(AllocationProblem):
     def _keys(self) -> dict[str, Any]:
         keys = {} if self.common_cause == "exact" else {"common_cause": self.common_cause}
         demand = [{"level": level, "duration": duration} for level, duration in self._demand]
-        causes = {"causes": [asdict(cause) for cause in self._causes]} if self._causes else {}
+        causes = {"causes": [cause.to_dict() for cause in self._causes]} if self._causes else {}
         return keys | super()._keys() | {"demand": demand} | causes
 
     def _details(

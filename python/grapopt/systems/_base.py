@@ -3,7 +3,6 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any, Self, TypedDict
 
@@ -11,10 +10,10 @@ from grapopt import _core
 from grapopt._common.arguments import by_name, check_keys, listed, mapping
 from grapopt._common.names import Name, as_name, suggestion
 from grapopt._common.values import has_unit, has_years, parse_hours
-from grapopt._read import Row, Table, TableSource, TableUse, account_for, table_use
+from grapopt._read import Table, TableSource, TableUse, account_for, table_use
 from grapopt._read.figures import AGEING, CHANCES, ERRORS, LIVES, REPAIRS, Values, read_figure
 from grapopt.errors import InputError
-from grapopt.systems._causes import Cause
+from grapopt.systems._causes import Cause, LastingCause
 from grapopt.systems._datasheet import Datasheet, Mission, sheet_notes, tallied
 from grapopt.systems._lifetime import Distribution, Exponential, is_one_lifetime, read_lifetime
 from grapopt.systems._system_causes import read_system_causes
@@ -71,8 +70,6 @@ class System(ABC):
     """What became of each column of the tables that it was read from."""
     _defaulted: frozenset[str] = frozenset()
     """Components with a failure rate, which have the reliability for all until that rate counts."""
-    _lasting_cause = ""
-    """The place of a cause that was given by how often it occurs and how long it lasts."""
     _is_yearly = False
     """Whether some life was given in years, or some rate by the year."""
     _given_time: object = None
@@ -132,7 +129,7 @@ class System(ABC):
             named = any(isinstance(document.get(c.key), dict) for c in self._chances.values())
             document["lifetime"] = first if shared and not named else tables
         if self.causes:
-            document["causes"] = [asdict(cause) for cause in self.causes]
+            document["causes"] = [cause.to_dict() for cause in self.causes]
         if self.mission_time is not None:
             document["mission_time"] = self.mission_time
         return document
@@ -212,11 +209,13 @@ class System(ABC):
 
     def _check_causes(self, mission: Mission) -> None:
         """A share of time is far below the chance of occurring at all in a mission."""
-        if self._lasting_cause and not mission.repairable:
-            raise InputError(
-                f"{self._lasting_cause}: a cause's rate and mttr give a share of time, which needs "
-                "an availability; for a reliability, give its `probability` within the mission"
-            )
+        for cause in () if mission.repairable else self.causes:
+            if isinstance(cause, LastingCause):
+                raise InputError(
+                    f"system.causes, {cause.name!r}: a rate and an mttr give a share of time, "
+                    "which needs an availability; for a reliability, give the `probability` "
+                    "within the mission"
+                )
 
     def _refuse_causes(self, what: str) -> None:
         if self.causes:
@@ -325,12 +324,9 @@ class System(ABC):
                 held.setdefault(member, value)
 
     def _read_causes(self, given: TableSource) -> None:
-        def on_rate(row: Row) -> None:
-            self._lasting_cause = self._lasting_cause or row.where
-
         offered = self._index
         self.causes = tuple(
-            read_system_causes(given, offered, self._why_no_component, self._account, on_rate)
+            read_system_causes(given, offered, self._why_no_component, self._account)
         )
         for cause in self.causes:
             if cause.name in offered:

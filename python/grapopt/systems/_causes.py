@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from grapopt._common.arguments import by_name
 from grapopt._common.names import suggestion
-from grapopt._common.values import parse_probability
+from grapopt._common.values import has_unit, parse_probability
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.figures import ALIASES, constant_rate, read_figures
 from grapopt._read.tables.headers import column_key
 from grapopt.errors import InputError
+from grapopt.systems._datasheet import overruling, tallied
 
 Offered = Mapping[str, Collection[str]]
 """The options of each subsystem that has some."""
@@ -19,8 +20,8 @@ Offered = Mapping[str, Collection[str]]
 _LONG_FORM = ("subsystem", "option", "hit")
 _EITHER = "give either `affects`, or `subsystem` and `hit`"
 _SUBSYSTEM = "subsystem with options"
-_RATES = ("failure_rate", "fit", "mtbf", "mttf", "mttr", "repair_rate")
-_RATE_ALIASES = ALIASES | {"frequency": "failure_rate", "duration": "mttr"}
+_RATES = ("failure_rate", "fit", "mtbf", "mttf", "mttr", "repair_rate", "frequency")
+_RATE_ALIASES = ALIASES | {"duration": "mttr"}
 
 
 @dataclass
@@ -34,6 +35,21 @@ class Cause:
     def hit(self, subsystem: str, option: str) -> float:
         effect = self.affects.get(subsystem, 0.0)
         return effect.get(option, 0.0) if isinstance(effect, dict) else effect
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a file holds it."""
+        return asdict(self)
+
+
+@dataclass(kw_only=True)
+class LastingCause(Cause):
+    """Given by how often it occurs and how long it lasts: its probability is a share of time."""
+
+    failure_rate: float
+    mttr: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "probability"}
 
 
 def read_causes(
@@ -64,15 +80,21 @@ def cause_table(
     columns: Sequence[str],
     aliases: Mapping[str, str],
     lenient: Sequence[str] = (),
+    components: Iterable[str] = (),
 ) -> Table:
-    """With `columns` besides name, probability and affects."""
+    """With `columns` besides name, probability and affects.
+
+    A heading that names one of `components` is no rate, even if it is "frequency".
+    """
+    taken = set(map(column_key, components))
+    rate_aliases = {key: to for key, to in _RATE_ALIASES.items() if column_key(key) not in taken}
     return read_table(
         source,
         where,
         ["name"],
         ["probability", "affects", *columns],
-        aliases={"cause": "name", **_RATE_ALIASES, **aliases},
-        lenient=[*lenient, *_RATES],
+        aliases={"cause": "name", **rate_aliases, **aliases},
+        lenient=[*lenient, *(key for key in _RATES if column_key(key) not in taken)],
         group="name",
         figures=["affects", "hit"],
     )
@@ -86,35 +108,35 @@ def gather_causes(
     account: Callable[[Table], None],
     *,
     may_repeat: bool = False,
-    on_rate: Callable[[Row], None] | None = None,
 ) -> list[Cause]:
     """`add` reads a row that has some of `effects`, and `lack` is said of a cause without one.
 
-    `may_repeat`: several rows of one cause may have `affects`. `on_rate` is told of a cause whose
-    probability is a share of time, from how often it occurs and how long it lasts.
+    `may_repeat`: several rows of one cause may have `affects`.
     """
     found: dict[str, Cause] = {}
     rates = [key for key in _RATES if table.has(key) and key not in map(column_key, effects)]
-    if all(row.has("probability") for row in table if any(map(row.has, rates))):
-        for key in rates:
-            table.set_aside(key)
-        rates = []
+    remarks: list[tuple[str, str]] = []
     targets = [column for column in effects if column not in ("option", "hit")]
     table.leave_out_totals(lambda row: any(map(row.has, targets)))
     headings: dict[str, Row] = {}  # Rows with only a cause and its probability.
     for row in table:
         name = row.name("name")
-        is_rated = not row.has("probability") and any(map(row.has, rates))
+        given = [key for key in rates if row.has(key) and not row.is_dash(key)]
+        has_chance = row.has("probability") and not (given and row.is_dash("probability"))
+        if given and (has_chance or type(found.get(name)) is Cause):
+            row.overrule(given)
+            remarks += [(row.where, overruling("probability", table.heading(key))) for key in given]
+            given = []
         if name not in found:
-            found[name] = Cause(name, _probability(row, rates))
-            if is_rated and on_rate:
-                on_rate(row)
+            found[name] = _cause(name, row, given, table, remarks)
         elif row.has("affects") and not may_repeat:
             raise row.error("name", f"there is already a cause {name!r}")
-        elif (is_rated or row.has("probability")) and (
-            _probability(row, rates) != found[name].probability
+        elif (given or has_chance) and (
+            _cause(name, row, given, table, remarks).probability != found[name].probability
         ):
             earlier = found[name].probability
+            if given:
+                raise row.error(given[0], f"an earlier row gives {name!r} another rate or mttr")
             raise row.error("probability", f"an earlier row gives {name!r} the value {earlier}")
         if any(map(row.has, effects)):
             add(found[name], row)
@@ -123,22 +145,36 @@ def gather_causes(
     for name, row in headings.items():
         if not found[name].affects:
             raise InputError(f"{row.where}: {lack}")
-    table.notes += _lookalikes(found, table.where)
+    table.notes += [*tallied(remarks), *_lookalikes(found, table.where)]
     account(table)
     return list(found.values())
 
 
-def _probability(row: Row, rates: Sequence[str]) -> float:
-    if row.has("probability") or not any(map(row.has, rates)):
-        return row.probability("probability")
-    figures, _ = read_figures(row, rates)
+def _cause(
+    name: str, row: Row, rates: Sequence[str], table: Table, remarks: list[tuple[str, str]]
+) -> Cause:
+    """From the columns `rates`, or if there are none, from the probability."""
+    if not rates:
+        return Cause(name, row.probability("probability"))
+    figures, overruled = read_figures(row, rates)
+    if "frequency" in rates and constant_rate(figures) is not None:
+        overruled.append((next(iter(figures)), "frequency"))
+    elif "frequency" in rates:
+        # One is as often by the year as by the hour.
+        if not table.unit("frequency") and not has_unit(row.raw("frequency")):
+            raise row.error("frequency", 'give its unit, as in "2/year"')
+        figures["failure_rate"] = row.rate("frequency")
+    remarks += [(row.where, overruling(*pair)) for pair in overruled]
     if (rate := constant_rate(figures)) is None or "mttr" not in figures:
         raise InputError(
             f"{row.where}: a cause needs a `probability`; for an availability, an `mtbf` and an "
             "`mttr` will do, for how often it occurs and how long it lasts"
         )
     load = rate * figures["mttr"]
-    return load / (1 + load) if load < math.inf else 1.0
+    if load > 1:
+        remarks.append((row.where, "the cause is there most of the time; check the units"))
+    share = load / (1 + load) if load < math.inf else 1.0
+    return LastingCause(name, share, failure_rate=rate, mttr=figures["mttr"])
 
 
 def _lookalikes(names: Iterable[str], where: str) -> Iterator[str]:

@@ -24,16 +24,15 @@ def read_system_causes(
     components: Collection[str],
     why_not: Callable[[str], str | None],
     account: Callable[[Table], None],
-    on_rate: Callable[[Row], None],
 ) -> list[Cause]:
     """A row has `affects`, or a `component`, or a column for each component.
 
     `why_not` explains a name that the system has, but not as a component.
     """
-    table = cause_table(source, _WHERE, ["component", "hit"], _ALIASES)
+    table = cause_table(source, _WHERE, ["component", "hit"], _ALIASES, components=components)
     matrix = [] if table.has("affects") or table.has("component") else _matrix(table, components)
     if matrix:
-        table = cause_table(source, _WHERE, [], {}, lenient=matrix)
+        table = cause_table(source, _WHERE, [], {}, lenient=matrix, components=components)
     elif more := [h for h in table.further_headings() if h.casefold().startswith("affect")]:
         raise InputError(
             f"{table.where}: {shown(more[0])} is a second column of components; list them all "
@@ -57,9 +56,7 @@ def read_system_causes(
             cause.affects[name] = hit
 
     effects = matrix or ["affects", "component"]
-    return gather_causes(
-        table, effects, add, lack, account, may_repeat=not table.is_inline, on_rate=on_rate
-    )
+    return gather_causes(table, effects, add, lack, account, may_repeat=not table.is_inline)
 
 
 def _matrix(table: Table, components: Collection[str]) -> list[str]:
