@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import time
 from statistics import NormalDist
 
 import numpy as np
@@ -158,6 +159,7 @@ def test_what_cannot_be_done_is_refused_by_name():
         (lambda: uncertainty(grapopt.Series(["a"]), error_factor=2), "no reliability"),
         (lambda: uncertainty(airliner, design=result, error_factor=2), "chooses its reliab"),
         (lambda: uncertainty(solved("water")[0], error_factor=2), "design"),
+        (lambda: uncertainty(solved("data-centre")[0], design={}, error_factor=2), "no part, so"),
         (lambda: grapopt.Series(["a"], error_factor={"a": "high"}), r"system\.error_factor\.a"),
     ]:
         with pytest.raises(InputError, match=message):
@@ -165,3 +167,42 @@ def test_what_cannot_be_done_is_refused_by_name():
     grid = grapopt.Network(grid_links(9), 0, 80, reliability=0.9)
     with pytest.raises(LimitError, match="needs exact evaluation"):
         uncertainty(grid, error_factor=2, memory_limit=1 << 20)
+
+
+def test_many_components_keep_to_the_time_limit():
+    system = grapopt.Series([f"a{at}" for at in range(10_000)], unreliability=1e-6)
+    start = time.perf_counter()
+    with pytest.raises(LimitError, match="time limit"):
+        uncertainty(system, error_factor=3, time_limit=0.1)
+    assert time.perf_counter() - start < 3
+
+
+def test_few_draws_explain_no_more_than_the_whole():
+    pair = grapopt.Series(["a", "b"], reliability=0.9, error_factor=3)
+    assert sum(row["share"] for row in uncertainty(pair, samples=20).sources) <= 1 + 1e-12
+
+
+def test_the_notes_name_the_risk_that_counts_as_certain():
+    causes = [{"name": "fire", "probability": 0.1, "affects": ["a"]}]
+    data = {"reliability": {"a": 0.9, "b": 0.9, "perfect": 1}, "error_factor": {"a": 3}}
+    system = grapopt.Series(["a", "b", "perfect"], causes=causes, **data)
+    assert uncertainty(system, samples=20).notes == [
+        "1 of 3 kinds of part in use has no error factor, and counts as certain.",
+        "The chances of the common causes count as certain.",
+    ]
+
+
+def test_a_group_is_a_name():
+    pair = grapopt.Series(["a", "b"], error_group={"a": " make  1", "b": "make 1"})
+    assert pair.to_dict()["error_group"] == "make 1"
+    for group in (["a", "b"], {"a": None}, math.nan):
+        with pytest.raises(InputError, match=r"system\.error_group.*expected a name"):
+            grapopt.Series(["a", "b"], error_group=group)
+
+
+@pytest.mark.parametrize(("name", "notes"), [("airliner", 1), ("overspeed", 1), ("water", 0)])
+def test_a_problem_says_if_it_has_no_use_for_error_factors(name, notes):
+    document = solved(name)[0].to_dict()
+    document["system"] |= {"error_factor": 3}
+    found = grapopt.check(grapopt.from_dict(document)).notes
+    assert sum("have no effect" in note for note in found) == notes

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
+from grapopt._common.names import as_name
 from grapopt._common.values import parse_hours, parse_number, parse_probability, parse_rate
 from grapopt.errors import InputError
 
@@ -65,7 +66,7 @@ class Values:
         """Only a table keeps an account of its columns."""
 
     def name(self, column: str) -> str:
-        return str(self._values[column])
+        return as_name(self._values[column], self._where(column))
 
     def number(self, column: str, *, positive: bool) -> float:
         return parse_number(self._values[column], self._where(column), positive=positive)

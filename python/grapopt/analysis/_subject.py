@@ -116,6 +116,11 @@ class Subject:
         return {name: up for name, up in self.system._certain().items() if name not in designed}
 
     @property
+    def mission(self) -> Mission:
+        """A system works it out from every component, so keep it out of loops."""
+        return (self.problem or self.system)._mission
+
+    @property
     def mission_time(self) -> float | None:
         return getattr(self.problem, "mission_time", None)
 
@@ -125,8 +130,9 @@ class Subject:
 
         problem, system = self.problem, self.system
         if problem is None:
+            mission = self.mission
             for name in system.components:
-                if name in system._lifetimes and system._sheet(name).lack(system._mission):
+                if name in system._lifetimes and system._sheet(name).lack(mission):
                     raise InputError(f"times: needed, since component {name!r} has a lifetime")
             states = system._probabilities()
         elif isinstance(problem, RedundancyProblem):

@@ -19,7 +19,7 @@ from grapopt.problems._goal import complement
 from grapopt.problems._subsystems import Holding, Rules
 from grapopt.result import Uncertainty
 from grapopt.systems import System
-from grapopt.systems._datasheet import Datasheet, Mission
+from grapopt.systems._datasheet import Datasheet
 
 if TYPE_CHECKING:
     from grapopt.systems._lifetime import Floats
@@ -88,7 +88,8 @@ def uncertainty(
         [default] = read_figure(
             Values({"error_factor": error_factor}, "{key}"), "error_factor"
         ).values()
-    parts = _parts(subject)
+    if not (parts := _parts(subject)):
+        raise InputError("design: it holds no part, so there are no figures to doubt")
     factors = [part.sheet.error_factor or default for part in parts]
     sources: dict[tuple[str, str], list[int]] = {}
     for at in filter(factors.__getitem__, range(len(parts))):
@@ -110,23 +111,16 @@ def uncertainty(
             return model(np.exp(errors[:, columns] * sigmas))
 
         nominal = float(at_errors(np.zeros((1, len(sources))))[0])
-        alone = [
-            np.eye(min(most, len(sources) - first), len(sources), first)
-            for first in range(0, len(sources), most)
-        ]
         low, high = (
-            np.concatenate([at_errors(side * rows) for rows in alone]) for side in (-_AT_95, _AT_95)
+            np.concatenate([at_errors(side * rows) for rows in _one_by_one(len(sources), most)])
+            for side in (-_AT_95, _AT_95)
         )
         draws, shares = _draw(at_errors, len(sources), _batches(wanted, most), options.seed)
 
     notes = []
     if len(draws) < wanted:
         notes.append(f"The time limit allowed only {len(draws):,} of {wanted:,} draws.")
-    if certain := factors.count(None):
-        notes.append(
-            f"{certain:,} of {len(parts):,} kinds of part in use "
-            f"{'has' if certain == 1 else 'have'} no error factor, and count as certain."
-        )
+    notes += _left_certain(subject, parts, factors)
     for note in notes:
         logger.warning("%s", note)
     rows = [
@@ -138,7 +132,7 @@ def uncertainty(
     ]
     fifth, median, last = np.quantile(draws, [0.05, 0.5, 0.95]).tolist()
     return Uncertainty(
-        measure="availability" if _mission(subject).repairable else "reliability",
+        measure="availability" if subject.mission.repairable else "reliability",
         unreliability=nominal,
         mean=float(draws.mean()),
         low=fifth,
@@ -160,6 +154,21 @@ def has_error_factors(problem: Problem, design: DesignLike) -> bool:
     )
 
 
+def _left_certain(subject: Subject, parts: list[_Part], factors: list[float | None]) -> list[str]:
+    """Notes on the risk that the spread leaves out."""
+    mission, notes = subject.mission, []
+    pairs = zip(parts, factors, strict=True)
+    if count := sum(not factor and part.sheet.works(mission).fails > 0 for part, factor in pairs):
+        has, counts = ("has", "counts") if count == 1 else ("have", "count")
+        notes.append(
+            f"{count:,} of {len(parts):,} kinds of part in use {has} no error factor, and "
+            f"{counts} as certain."
+        )
+    if subject.system.causes or getattr(subject.problem, "_causes", ()):
+        notes.append("The chances of the common causes count as certain.")
+    return notes
+
+
 def _allowed(problem: Problem | None, target: float | None) -> float | None:
     if target is not None:
         return complement(parse_probability(target, "target"))
@@ -167,10 +176,6 @@ def _allowed(problem: Problem | None, target: float | None) -> float | None:
         return None
     objective: Any = problem._objective(EvaluatorChoice())
     return float(objective.allowed_unreliability())
-
-
-def _mission(subject: Subject) -> Mission:
-    return (subject.problem or subject.system)._mission
 
 
 def _parts(subject: Subject) -> list[_Part]:
@@ -215,7 +220,7 @@ def _model(
 ) -> _Model:
     import numpy as np
 
-    problem, system = subject.problem, subject.system
+    problem, system, mission = subject.problem, subject.system, subject.mission
     is_multistate = isinstance(problem, MultistateProblem)
     rules = problem._rules if isinstance(problem, RedundancyProblem) else {}
     # What is bought for a component is one assembly, in parallel with what the component keeps.
@@ -227,7 +232,7 @@ def _model(
     for (name, row), members in places.items():
         counts = [1 if is_multistate else parts[at].held for at in members]
         own = Rules() if row is None else rules.get(name, Rules())
-        model = Holding([parts[at].sheet for at in members], counts, own).model(_mission(subject))
+        model = Holding([parts[at].sheet for at in members], counts, own).model(mission)
         assemblies.append((model, counts, members))
 
     def failing(factors: "Floats") -> "Iterator[Floats]":
@@ -281,6 +286,13 @@ def _of_capacities(
     return np.array(found)
 
 
+def _one_by_one(size: int, most: int) -> "Iterator[Floats]":
+    """The rows of the identity matrix in batches, since the whole may not fit."""
+    import numpy as np
+
+    return (np.eye(min(most, size - first), size, first) for first in range(0, size, most))
+
+
 def _batches(total: int, most: int) -> Iterator[int]:
     """They start small, since a time limit costs the one that is under way."""
     done = 0
@@ -319,7 +331,9 @@ def _draw(
         return draws, np.zeros(sources)
     explained = (products - sums * logs.mean()) ** 2 / (squares - sums**2 / count)
     # Each polynomial explains one draw's worth by chance.
-    return draws, np.clip((explained / logs.var() - 1).sum(axis=0) / (count - 3), 0, 1)
+    shares = np.maximum((explained / logs.var() - 1).sum(axis=0) / (count - 3), 0)
+    # Independent sources explain no more than the whole, but noise can.
+    return draws, shares / max(1, shares.sum())
 
 
 def _logarithm(fails: "Floats") -> "Floats":

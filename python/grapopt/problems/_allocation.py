@@ -38,6 +38,8 @@ class CatalogueRow:
 class AllocationProblem(Problem):
     """A design is `{subsystem: {option: count}}`."""
 
+    _has_datasheets = True
+
     counts: Counts
     _rows: list[CatalogueRow]
     _ways: ClassVar[Sequence[str]]

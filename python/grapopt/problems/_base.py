@@ -65,6 +65,8 @@ class Problem(ABC):
     """The names of the resources that a result totals."""
     _notes: tuple[str, ...] = ()
     """What a user should know about how the input was read."""
+    _has_datasheets = False
+    """Whether its parts come with figures, which `uncertainty` can doubt."""
     _designed: frozenset[str] = frozenset()
     """The components whose reliability a design sets."""
     _tables: tuple[TableUse, ...] = ()
@@ -179,6 +181,11 @@ class Problem(ABC):
             )
         system = self.system = self.system._lasting(self._mission.time)
         system._check_causes(self._mission)
+        if not self._has_datasheets and any(system._errors.values()):
+            self._notes += (
+                f"system: error factors and groups have no effect in a {self.kind} problem, "
+                "which chooses its reliabilities.",
+            )
         replaced = []
         for name in system.components:
             lack = None if name in system._chances else system._sheet(name).lack(self._mission)
