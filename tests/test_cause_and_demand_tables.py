@@ -256,7 +256,7 @@ def test_a_cause_may_say_how_often_and_how_long(tmp_path):
         lambda: grapopt.evaluate(grapopt.from_dict({"system": pair.to_dict()}), mission_time=100),
         lambda: grapopt.RedundancyProblem(pair, options, goal, mission_time=100),
     ):
-        with pytest.raises(grapopt.InputError, match="'duct': .* share of time"):
+        with pytest.raises(grapopt.InputError, match=r"'duct': .* share of time"):
             call()
     with pytest.raises(grapopt.InputError, match="needs a `probability`; for an availability"):
         grapopt.Series(["a"], causes=[{"name": "duct", "mtbf": 5, "affects": ["a"]}])

@@ -87,7 +87,8 @@ def test_past_the_limits_the_answers_say_what_they_are():
     assert frame.fussell_vesely.equals(frame.criticality)
     assert "lower bounds" in frame.attrs["notes"][-1]
     cuts = likeliest_cut_sets(grid, 3, memory_limit=1 << 20)
-    assert "only those of up to" in cuts.attrs["notes"][0]
+    assert "only those of up to" in cuts.attrs["notes"][-1]
+    assert "shares are estimates" in cuts.attrs["notes"][0]
     assert cuts.probability.tolist() == pytest.approx([1e-6, 1e-6, 1e-9])
     assert cuts.share[0] == pytest.approx(0.5, rel=0.01)
 
@@ -126,3 +127,30 @@ def test_multistate_shares_match_the_reference(seed):
 def test_a_count_is_checked():
     with pytest.raises(InputError, match="count"):
         likeliest_cut_sets(grapopt.Series(["a"], reliability=0.9), 0)
+
+
+def test_the_sets_do_not_wait_for_the_unreliability(monkeypatch):
+    def late(*_):
+        raise TimeoutError
+
+    monkeypatch.setattr(grapopt._core, "evaluate", late)
+    cuts = likeliest_cut_sets(grapopt.Series(["a"], reliability=0.9))
+    assert cuts.components.tolist() == [("a",)]
+    assert math.isnan(cuts.share[0])
+    assert "no shares" in cuts.attrs["notes"][0]
+
+
+def test_equally_likely_sets_keep_the_order_of_the_components():
+    cuts = likeliest_cut_sets(grapopt.Series(list("abcd"), reliability=0.9))
+    assert cuts.components.tolist() == [(name,) for name in "abcd"]
+
+
+def test_a_multistate_problem_is_sent_to_importance():
+    problem, result = solved("power_station")
+    with pytest.raises(InputError, match="`importance` ranks them"):
+        likeliest_cut_sets(problem, design=result)
+
+
+def test_the_command_says_if_there_is_no_set(run, tmp_path):
+    grapopt.save(grapopt.Series(["a"], reliability=1), file := tmp_path / "perfect.toml")
+    assert "no such sets" in run("cuts", file)

@@ -176,7 +176,7 @@ def cuts(
     frame = analysis.likeliest_cut_sets(
         subject, count, design=chosen, time_limit=time_limit, memory_limit=as_bytes(memory_limit)
     )
-    _show("cut_sets", frame, output, as_json)
+    _show("cut_sets", frame, output, as_json, if_empty="There are no such sets.")
 
 
 @app.command()
@@ -252,7 +252,14 @@ def sets(
         print(table(rows) or "There are no such sets.")
 
 
-def _show(key: str, frame: "pd.DataFrame", output: Path | None, as_json: bool, **more: Any) -> None:
+def _show(
+    key: str,
+    frame: "pd.DataFrame",
+    output: Path | None,
+    as_json: bool,
+    if_empty: str = "",
+    **more: Any,
+) -> None:
     for note in frame.attrs.get("notes", ()):
         complain(f"note: {note}")
     if output is not None:
@@ -261,7 +268,7 @@ def _show(key: str, frame: "pd.DataFrame", output: Path | None, as_json: bool, *
         rows = [{name: _finite(value) for name, value in row.items()} for row in _records(frame)]
         print_json({**more, key: rows})
     elif output is None:
-        print(table(_cells(frame)))
+        print(table(_cells(frame)) or if_empty)
 
 
 def _records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -278,8 +285,8 @@ def _cells(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def _finite(value: object) -> object:
-    """JSON has no infinity."""
-    return None if value == math.inf else value
+    """JSON has no infinity, and no NaN."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _open(file: str, design: Path | None, output: Path | None) -> tuple[Any, Any]:

@@ -1,14 +1,16 @@
 """`grapopt.minimal_path_sets`, `minimal_cut_sets` and `likeliest_cut_sets`."""
 
+import math
 from typing import TYPE_CHECKING
 
 from grapopt import _core
 from grapopt._common.arguments import whole
 from grapopt._common.run_options import evaluation_options, memory_bytes
+from grapopt._run.evaluate import fields_of
 from grapopt._run.progress import Clock, logger
 from grapopt.analysis._subject import DesignLike, Subject, as_probabilities
-from grapopt.errors import LimitError
-from grapopt.problems import Problem
+from grapopt.errors import InputError, LimitError
+from grapopt.problems import MultistateProblem, Problem
 from grapopt.systems import System
 
 if TYPE_CHECKING:
@@ -77,10 +79,11 @@ def likeliest_cut_sets(
     `share` of the unreliability. Several sets can fail at once, so the shares may add up to over 1.
     What is certain to work or to fail is in no set, such as a link for which nothing is bought.
     Where the sets are past the limits only the small ones are searched, and `attrs["notes"]` says
-    up to what size.
+    up to what size. It also says if the unreliability is estimated, or not found in time, which
+    leaves the shares NaN.
 
     Args:
-        system: A system, or a problem.
+        system: A system, or a problem that is not multistate.
         count: The most rows.
         design: For a problem: a result or a design. Its swaps are left out.
         memory_limit: Bytes for the decision diagram, and again for the sets; 1 GiB unless given.
@@ -90,6 +93,10 @@ def likeliest_cut_sets(
     import pandas as pd
 
     subject, most = Subject(system, design), whole(count, "count", 1, DEFAULT_LIMIT)
+    if isinstance(system, MultistateProblem):
+        raise InputError(
+            "cut sets: in a multistate problem each subsystem is one alone; `importance` ranks them"
+        )
     options = evaluation_options(memory_limit=memory_limit, tolerance=1e-3)
     names, parts = subject.system._variables, len(subject.system.components)
     works, fails = (rows[0] for rows in subject.chances())
@@ -99,15 +106,16 @@ def likeliest_cut_sets(
     works[absent], fails[absent] = 1, 0
     chances = as_probabilities(works, fails)
     sets: list[tuple[list[int], float]] = [([], 1.0)]
-    total, notes = 1.0, []
+    total, notes = 1.0, list[str]()
     with Clock("likeliest cut sets", time_limit, progress) as clock:
         if native is not None:
-            total = _core.evaluate(native, chances[:parts], options, clock.stop(0.3)).chance.fails
+            total, notes = _unreliability(native, chances[:parts], options, clock)
             sets, size = _likeliest(native, chances, most, options.memory_limit, clock)
             if size is not None:
                 notes.append(
                     f"The cut sets are too many, so only those of up to {size} are ranked."
                 )
+    sets.sort(key=lambda each: (-each[1], each[0]))
     rows = [
         (tuple(map(names.__getitem__, members)), chance, min(chance / total, 1) if total else 0.0)
         for members, chance in sets
@@ -117,6 +125,21 @@ def likeliest_cut_sets(
     for note in notes:
         logger.warning("%s", note)
     return frame
+
+
+def _unreliability(
+    native: _core.System,
+    chances: list[_core.Probability],
+    options: _core.EvaluationOptions,
+    clock: Clock,
+) -> tuple[float, list[str]]:
+    """And a note unless it is exact. Small cut sets may be within reach where it is not."""
+    try:
+        found = _core.evaluate(native, chances, options, clock.stop(0.3))
+    except TimeoutError:
+        return math.nan, ["There are no shares, since the unreliability was not found in time."]
+    notes = fields_of(found, options).get("notes", ())
+    return found.chance.fails, [f"The shares are estimates. {why}" for why in notes]
 
 
 def _likeliest(
