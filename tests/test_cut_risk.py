@@ -154,3 +154,16 @@ def test_a_multistate_problem_is_sent_to_importance():
 def test_the_command_says_if_there_is_no_set(run, tmp_path):
     grapopt.save(grapopt.Series(["a"], reliability=1), file := tmp_path / "perfect.toml")
     assert "no such sets" in run("cuts", file)
+
+
+def test_without_hits_a_multistate_criticality_is_what_a_perfect_subsystem_removes():
+    problem, result = solved("power_station")
+    document = problem.to_dict() | {"causes": []}
+    frame = importance(grapopt.from_dict(document), design=result.design, fussell_vesely=True)
+    total = 1 - float(multistate_reference.availability(document, result.design))
+    for name, criticality in zip(frame.component, frame.criticality, strict=True):
+        rest = {other: parts for other, parts in result.design.items() if other != name}
+        without = document | {"system": {"series": list(rest)}}
+        left = 1 - float(multistate_reference.availability(without, rest))
+        assert criticality == pytest.approx(1 - left / total)
+    assert (frame.criticality <= frame.fussell_vesely).all()
