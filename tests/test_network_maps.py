@@ -179,3 +179,23 @@ def test_a_large_network_names_its_terminals():
     schematic, ax = drawn(Network(graph, 0, 1599))
     assert texts(ax) == ["0\n(source)", "1599\n(sink)"]
     assert "1,600 nodes are too many" in schematic.key()[-1]
+
+
+def test_long_names_that_differ_in_the_middle_stay_apart():
+    def long(noun, number):
+        return f"The northern district's {noun} {number} beside the old river"
+
+    nodes = [long("site", n) for n in (1, 2, 12)] + ["a" * 40, "a" * 41]
+    links = [(*ends, long("duct", n)) for n, ends in enumerate(itertools.pairwise(nodes))]
+    places = {node: (n, n % 2) for n, node in enumerate(nodes)}
+    network = Network(links, terminals="all", coordinates=places)
+    design = {name: {long("cable", n % 2): 1} for n, name in enumerate(network.components)}
+    options = [
+        {"subsystem": name, "option": option, "reliability": 0.9, "cost": 1}
+        for name, (option,) in design.items()
+    ]
+    goal = {"minimize": "cost", "reliability": 0.5}
+    _, ax = drawn(grapopt.RedundancyProblem(network, options, goal), design)
+    names = [text.get_text().split("\n")[0] for text in (*ax.texts, *ax.get_legend().texts)]
+    assert len(set(names)) == len(names) == 5 + 4 + 4
+    assert max(map(len, names)) < 40

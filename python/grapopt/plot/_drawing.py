@@ -1,6 +1,9 @@
 """A schematic as shapes measured in points, and its rendering on an Axes."""
 
+import os
 import textwrap
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +24,7 @@ _MARGIN = 8
 _FONT_SIZE = 9
 _LINE_HEIGHT = 12
 _LINE_LETTERS = 26
+_CONTEXT = 8
 _SWAP_BENDS = (20, 40, 60, 80, 110)
 _STEPS = np.linspace(0, 1, 81)[:, None]
 _STYLES: dict[str, dict[str, Any]] = {
@@ -178,6 +182,30 @@ def shortened(name: str) -> str:
     """To one line. Long names often differ only at their ends, so the middle goes."""
     text, half = printable(name), _LINE_LETTERS // 2
     return text if len(text) <= _LINE_LETTERS else f"{text[:half]}…{text[1 - half :]}"
+
+
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Each one `shortened`, but those that would then read alike keep what tells them apart."""
+    alike = defaultdict(list)
+    for name in dict.fromkeys(names):
+        alike[shortened(name)].append(name)
+    short = {}
+    for text, group in alike.items():
+        short |= {group[0]: text} if len(group) == 1 else _differences(group)
+    return short
+
+
+def _differences(names: list[str]) -> dict[str, str]:
+    """The start of each, and where they differ with a few letters around it."""
+    texts = [*map(printable, names)]
+    start = len(os.path.commonprefix(texts))
+    end = len(os.path.commonprefix([text[start:][::-1] for text in texts]))
+    start, end = max(start - _CONTEXT, 0), max(end - _CONTEXT, 0)
+    head = texts[0][:start] if start <= _CONTEXT else f"{texts[0][:_CONTEXT]}…"
+    return {
+        name: head + text[start : len(text) - end] + "…" * (end > 0)
+        for name, text in zip(names, texts, strict=True)
+    }
 
 
 def _wrapped(text: str) -> list[str]:

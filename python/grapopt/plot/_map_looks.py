@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from grapopt.plot._contents import Content
-from grapopt.plot._drawing import BLUE, GREY, INK, shortened
+from grapopt.plot._drawing import BLUE, GREY, INK, short_names
 
 PALE, SLATE = "#a9b2bc", "#4a5561"
 
@@ -117,10 +117,8 @@ class Looks:
         if not colours:
             return groups
         noun = next(noun for noun, looks in used.items() if any(look.is_new for look in looks))
-        named = [
-            *((shortened(name), c) for name, c in self.colours.items()),
-            ("several options", _MIXED),
-        ]
+        short = short_names(self.colours)
+        named = [*((short[n], c) for n, c in self.colours.items()), ("several options", _MIXED)]
         groups.append(
             [_entry(t, Look("bought", c, _WIDTH), noun) for t, c in named if c in colours]
         )

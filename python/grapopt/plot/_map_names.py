@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from grapopt.plot._contents import Content
-from grapopt.plot._drawing import GREY, INK, shortened
+from grapopt.plot._drawing import GREY, INK, short_names, shortened
 from grapopt.plot._map_labels import Label, Labeller
 from grapopt.plot._map_looks import Look, Looks
 from grapopt.plot._map_places import MAX_NAMED_NODES
@@ -60,10 +60,12 @@ class Names:
         # The bill of materials knows a node by its id, also within the name of a link.
         needs_ids = bool(new) or any(self._is_new(k) and _follows(k) for k in network.links)
         uses = Counter(network._captions.values())
-        for node in dict.fromkeys([*marked, *rest]):
-            text = shortened(network._captions.get(node, node))
-            if node in network._captions and (needs_ids or uses[network._captions[node]] > 1):
-                text, self.has_ids = f"{text} [{shortened(node)}]", True
+        named = {node: network._captions.get(node, node) for node in (*marked, *rest)}
+        short = short_names([*named, *named.values()])
+        for node, caption in named.items():
+            text = short[caption]
+            if node in network._captions and (needs_ids or uses[caption] > 1):
+                text, self.has_ids = f"{text} [{short[node]}]", True
             text += f"\n({told[node]})" if node in told else ""
             number = network._node_numbers[node]
             label = Label(text, self._size, at[[number]], radii[number], node in marked)
@@ -83,11 +85,12 @@ class Names:
         detailed = set(wanted) if are_few else unsaid if len(unsaid) <= _FEW_LINKS else set()
         wanted += [at for at, look in enumerate(looks) if not look.is_new] if are_few else []
         twins = Counter(frozenset((k.tail, k.head)) for k in links) if wanted else Counter()
+        short = short_names(links[at].name for at in wanted)
         for at in wanted:
             link, look = links[at], looks[at]
             is_plain = _follows(link) and self.nodes >= {link.tail, link.head}
             is_plain &= link.directed or twins[frozenset((link.tail, link.head))] == 1
-            name = "" if is_plain else shortened(link.name)
+            name = "" if is_plain else short[link.name]
             texts = [name]
             if at in detailed and len(parts := self._contents[link.name].parts) <= 3:
                 texts.insert(0, "\n".join(filter(None, [name, *map(shortened, parts)])))
