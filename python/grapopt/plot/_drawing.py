@@ -1,6 +1,5 @@
 """A schematic as shapes measured in points, and its rendering on an Axes."""
 
-import os
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
@@ -198,14 +197,20 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
 def _differences(names: list[str]) -> dict[str, str]:
     """The start of each, and where they differ with a few letters around it."""
     texts = [*map(printable, names)]
-    start = len(os.path.commonprefix(texts))
-    end = len(os.path.commonprefix([text[start:][::-1] for text in texts]))
+    start = _shared_length(texts)
+    end = _shared_length([text[start:][::-1] for text in texts])
     start, end = max(start - _CONTEXT, 0), max(end - _CONTEXT, 0)
     head = texts[0][:start] if start <= _CONTEXT else f"{texts[0][:_CONTEXT]}…"
     return {
         name: head + text[start : len(text) - end] + "…" * (end > 0)
         for name, text in zip(names, texts, strict=True)
     }
+
+
+def _shared_length(texts: list[str]) -> int:
+    """Of the start that they have in common."""
+    columns = enumerate(zip(*texts, strict=False))
+    return next((at for at, letters in columns if len(set(letters)) > 1), min(map(len, texts)))
 
 
 def _wrapped(text: str) -> list[str]:
