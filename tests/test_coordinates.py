@@ -37,6 +37,8 @@ def graph_with(attributes):
     [
         "node,x,y\na,-1.5,52.25\nb,0.5,51\nc,2,-3",
         "Site,Latitude (°),Longitude (°)\na,52.25,-1.5\nb,51,0.5\nc,-3,2",
+        "city;lon;lat\na;-1,500;52,250\nb;0,500;51,000\nc;2,000;-3,000",
+        "node,Longitude (°W),Latitude (N/S)\na,1.5,52.25\nb,-0.5,51\nc,-2,-3",
         "Name;X (km);Y (km)\na;-1,5;52,25\nb;0,5;51\nc;2;-3",
     ],
 )
@@ -44,7 +46,9 @@ def test_a_table_beside_the_problem_file(tmp_path, table):
     network = load(tmp_path, table)
     assert network.coordinates == PLACES
     grapopt.save(network, tmp_path / "saved.toml")
-    assert grapopt.load(tmp_path / "saved.toml").coordinates == PLACES
+    graph = network.to_networkx()
+    for again in (grapopt.load(tmp_path / "saved.toml"), Network(graph, **graph.graph)):
+        assert (again, again.coordinates, again._axes) == (network, PLACES, network._axes)
 
 
 def test_rows_frames_and_workbooks(tmp_path):
@@ -66,7 +70,10 @@ def test_an_empty_row_places_nothing(tmp_path):
         ("node,x,y\na,1,north", "sites.csv, .* 2.*'north'"),
         ("node,x,y\na,1,", "the value is missing"),
         ("node,x,y\na,1,2\na,2,1", "'a' is given twice"),
-        ("node,lon,lat\na,35,139", "a latitude is from -90 to 90"),
+        ("node,lon,lat\na,35,139", "row 2, column 'lat': a latitude is from -90 to 90"),
+        ("node,lon,y\na,35,139", "a latitude is from -90 to 90"),
+        ("node,lon,lat\na,400,1", "column 'lon': a longitude is from"),
+        ("node,x (km),y (m)\na,1,2000", "sites.csv: .* differ in their units"),
     ],
 )
 def test_bad_tables(tmp_path, table, message):
@@ -106,12 +113,39 @@ def test_attributes_of_a_graph(attributes):
     assert (again, again.coordinates) == (network, PLACES)
 
 
-@pytest.mark.parametrize("bad", [None, "", "here", 7, [1], [1, "x"], {}, [np.nan, 1], [10**400, 1]])
+@pytest.mark.parametrize(
+    "bad", [None, "1,5 3", "here", 7, [1], [1, "x"], {}, [np.nan, 1], [10**400, 1]]
+)
 def test_a_bad_attribute_is_passed_over(bad):
     graph = graph_with(lambda x, y: {"pos": (x, y)})
     graph.nodes["b"]["pos"] = bad
     assert set(Network(graph, "a", "c").coordinates) == {"a", "c"}
     assert Network(graph, "a", "c", coordinates={"b": PLACES["b"]}).coordinates == PLACES
+
+
+def test_towns_at_one_place_still_beat_a_canvas():
+    graph = graph_with(lambda x, y: {"lon": max(x, 0.5), "lat": max(y, 60), "x": x, "y": y})
+    assert Network(graph, "a", "c").coordinates == {"a": (0.5, 60), "b": (0.5, 60), "c": (2, 60)}
+
+
+def test_nodes_heaped_at_the_origin_were_never_placed():
+    graph = graph_with(lambda x, y: {"lon": x, "lat": y})
+    graph.add_nodes_from("de", lon=0, lat=0)
+    assert Network(graph, "a", "c").coordinates == PLACES
+
+
+def test_attributes_are_saved_once_they_are_stated(tmp_path):
+    graph = graph_with(lambda x, y: {"x": x, "y": y})
+    network = Network(graph, "a", "c", coordinates=Network(graph, "a", "c").coordinates)
+    grapopt.save(network, tmp_path / "saved.toml")
+    assert grapopt.load(tmp_path / "saved.toml").coordinates == PLACES
+
+
+def test_a_node_called_total_is_saved(tmp_path):
+    rows = [{"node": n, "lon": x, "lat": x} for n, x in (("a", 1), ("b", 2), ("Total", 3))]
+    network = Network([("a", "b"), ("b", "Total")], "a", "b", coordinates=rows)
+    grapopt.save(network, tmp_path / "saved.toml")
+    assert grapopt.load(tmp_path / "saved.toml").coordinates["Total"] == (3, 3)
 
 
 def test_graph_files(tmp_path):

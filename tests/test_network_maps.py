@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import grapopt
 from grapopt import Network
+from grapopt.plot._map import NetworkMap
 from grapopt.plot._system import Schematic
 
 BRIDGE = [("s", "a", "L1"), ("s", "b", "L2"), ("a", "b", "L3"), ("a", "t", "L4"), ("b", "t", "L5")]
@@ -74,15 +75,38 @@ def test_nodes_stand_at_their_coordinates():
     assert {"s\n(source)", "t\n(sink)"} < set(texts(ax))
 
 
-@pytest.mark.parametrize("east", [10.5, 179.5])
-def test_longitudes_shrink_and_may_cross_the_date_line(east):
+@pytest.mark.parametrize(("east", "jump"), [(10.5, 180), (179.5, 180), (359.5, 0)])
+def test_longitudes_shrink_and_may_cross_the_date_line(east, jump):
     rows = [
-        {"node": node, "longitude": (east + x + 180) % 360 - 180, "latitude": 60 + y}
+        {"node": node, "longitude": (east + x + jump) % 360 - jump, "latitude": 60 + y}
         for node, (x, y) in CORNERS.items()
     ]
     schematic, ax = drawn(Network(BRIDGE, "s", "t", coordinates=rows))
     assert ax.get_aspect() == pytest.approx(2)
     assert np.ptp(schematic.map.places.data[:, 0]) == 3
+
+
+@pytest.mark.parametrize(("east", "north"), [("x (km)", "y (km)"), ("Easting", "Northing")])
+def test_lengths_are_not_taken_for_degrees(east, north):
+    rows = [{"node": node, east: x + 0.5, north: 60 + y} for node, (x, y) in CORNERS.items()]
+    assert drawn(Network(BRIDGE, "s", "t", coordinates=rows))[1].get_aspect() == 1
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        lambda n: {"x": 1, "y": 1},
+        lambda n: {"x": 1e99, "y": n},
+        lambda n: {"x": 1e17 + 16 * n, "y": 1e17},
+        lambda n: {"x": (-1) ** n * 1e308, "y": 0},
+        lambda n: {"lon": (-1) ** n * 180, "lat": 0},
+    ],
+)
+def test_degenerate_coordinates_hide_no_node(place):
+    rows = [{"node": n, **place(n)} for n in range(12)]
+    schematic, ax = drawn(Network(nx.path_graph(12), 0, 11, coordinates=rows))
+    dots = ax.transData.transform(schematic.map.places.data)
+    assert min(itertools.starmap(math.dist, itertools.combinations(dots, 2))) > 8
 
 
 def test_missing_and_equal_coordinates_hide_no_node():
@@ -148,9 +172,7 @@ def test_a_bought_link_can_be_found_by_its_name():
 
 
 def test_swaps_are_arrows():
-    network = Network(BRIDGE, "s", "t", coordinates=CORNERS)
-    schematic = Schematic(network, None)
-    swapped = type(schematic.map)(network, {}, [("L3", "L1")])
+    swapped = NetworkMap(Network(BRIDGE, "s", "t", coordinates=CORNERS), {}, [("L3", "L1")])
     assert len(swapped.draw(Figure().add_subplot()).patches) == 1
 
 

@@ -113,7 +113,7 @@ class NetworkMap:
                 f"Nodes stand at their coordinates{', except ' * bool(but)}{', and '.join(but)}."
             )
         else:
-            why = ", as the coordinates place too few nodes" * bool(network.coordinates)
+            why = ", as the coordinates tell too few nodes apart" * bool(network.coordinates)
             said.append(f"The layout follows the links and is not to scale{why}.")
         if any(look.is_new for look in (*self.links, *self.nodes)):
             shapes = [

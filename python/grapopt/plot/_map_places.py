@@ -7,6 +7,7 @@ import numpy as np
 
 from grapopt.plot._stress_layout import stress_layout
 from grapopt.systems import Network
+from grapopt.systems._coordinates import DEGREES
 
 MAX_NAMED_NODES = 120
 
@@ -17,6 +18,8 @@ _WANTED_GAP = 58
 _LEAST_GAP, _LEAST_GAP_OF_FAILING = 9, 15
 _GOLDEN_ANGLE = 2.399963
 _FARTHEST = 1e100
+_LEAST_SPREAD = 1e-9
+"""As a share of the distance from the origin. Closer nodes differ by little more than rounding."""
 
 
 def has_coordinates(network: Network) -> bool:
@@ -24,7 +27,9 @@ def has_coordinates(network: Network) -> bool:
     if 2 * len(network.coordinates) < len(network.nodes):
         return False
     points = np.array([*network.coordinates.values()])
-    return bool(abs(points).max() < _FARTHEST and np.ptp(points, axis=0).max() > 1 / _FARTHEST)
+    if (far := abs(points).max()) > _FARTHEST:
+        return False
+    return bool(np.ptp(points, axis=0).max() > max(far * _LEAST_SPREAD, 1 / _FARTHEST))
 
 
 class Places:
@@ -39,8 +44,11 @@ class Places:
             missing = (np.nan, np.nan)
             self.data = np.array([network.coordinates.get(n, missing) for n in network.nodes])
             known = ~np.isnan(self.data[:, 0])
-            if _are_degrees(self.data[known], network._in_degrees):
-                self.data[known, 0] = _unwrapped(self.data[known, 0])
+            if _are_degrees(self.data[known], network._axes):
+                # -180 and 180 are one meridian, and nodes on it would end up at one point.
+                unwrapped = _unwrapped(self.data[known, 0])
+                if np.ptp(unwrapped) + np.ptp(self.data[known, 1]) > 360 * _LEAST_SPREAD:
+                    self.data[known, 0] = unwrapped
                 middle = (self.data[known, 1].min() + self.data[known, 1].max()) / 2
                 stretch[0] = max(np.cos(np.radians(middle)), 0.1)
             self.guessed = int((~known).sum())
@@ -60,18 +68,20 @@ class Places:
             self.at, self.data = self.at + moves, self.data + moves / self.scale
 
 
-def _are_degrees(points: Any, is_said: bool) -> bool:
+def _are_degrees(points: Any, axes: tuple[str, str] | None) -> bool:
     """Unnamed ones are, if they fit the globe, have fractions, and keep away from y = 0."""
-    if (abs(points) > [360 if is_said else 180, 90]).any():
+    if (abs(points) > [360 if axes else 180, 90]).any():
         return False
+    if axes:
+        return axes == DEGREES
     latitudes = points[:, 1]
-    return is_said or bool((points % 1).any() and abs(latitudes).min() > np.ptp(latitudes) / 2)
+    return bool((points % 1).any() and abs(latitudes).min() > np.ptp(latitudes) / 2)
 
 
 def _unwrapped(longitudes: Any) -> Any:
-    """A network across the date line stays in one piece."""
-    is_across = np.ptp(longitudes % 360) < np.ptp(longitudes) - 90
-    return longitudes % 360 if is_across else longitudes
+    """A network stays in one piece where longitudes jump: at the date line, or from 360 to 0."""
+    others = min(longitudes % 360, (longitudes + 180) % 360 - 180, key=np.ptp)
+    return others if np.ptp(others) < np.ptp(longitudes) - 90 else longitudes
 
 
 def _filled(points: Any, known: Any, ends: Any) -> Any:

@@ -28,7 +28,12 @@ from grapopt._read.sources import read_links
 from grapopt.errors import InputError
 from grapopt.systems._base import ComponentData, System
 from grapopt.systems._checks import Arc, network_notes
-from grapopt.systems._coordinates import CoordinateSource, coordinates_in, read_coordinates
+from grapopt.systems._coordinates import (
+    Coordinates,
+    CoordinateSource,
+    coordinates_in,
+    read_coordinates,
+)
 from grapopt.systems._demand import DemandSource, read_demand
 from grapopt.systems._lifetime import Exponential, Gamma, Weibull
 from grapopt.systems._links import Link, link_columns, reached_from
@@ -112,13 +117,13 @@ class Network(System):
             self.demand = self._read_demand(demand, "system.demand", find)
         self._labels = dict(find.labels)
         self._captions = {} if graph is None else node_labels(graph)
-        found, self._in_degrees = ({}, False) if graph is None else coordinates_in(graph)
+        found, self._axes = Coordinates({}) if graph is None else coordinates_in(graph)
         stated = dict(presets.coordinates if presets else {})
         if coordinates is not None:
-            points, in_degrees = read_coordinates(coordinates, find, self._account)
+            points, axes = read_coordinates(coordinates, find, self._account)
+            if points.keys() >= {*found, *stated}:
+                self._axes = axes
             stated |= points
-            if found.keys() <= points.keys():
-                self._in_degrees = in_degrees
         self._found_at = {node: at for node, at in found.items() if node not in stated}
         self.coordinates = self._found_at | stated
         self._remarks += remarks
@@ -170,14 +175,13 @@ class Network(System):
             "demand": self.demand,
             "causes": [*map(asdict, self.causes)] or None,
             "mission_time": self.mission_time,
-            "coordinates": self._stated_coordinates() or None,
+            "coordinates": self._stated_coordinates(),
         }
         graph.graph.update({key: value for key, value in more.items() if value is not None})
         for node in self.nodes:
             graph.add_node(node, **({} if self.fails == "links" else self._attributes(node)))
-        axes = ("longitude", "latitude") if self._in_degrees else ("x", "y")
         for node, at in self._found_at.items():
-            graph.nodes[node].update(zip(axes, at, strict=True))
+            graph.nodes[node].update(zip(self._axes or "xy", at, strict=True))
         for link in self.links:
             data = {} if self.fails == "nodes" else self._attributes(link.name)
             if mixed and not link.directed:
@@ -186,9 +190,10 @@ class Network(System):
             graph.add_edge(link.tail, link.head, key=link.name, name=link.name, **data)
         return graph
 
-    def _stated_coordinates(self) -> dict[str, tuple[float, float]]:
+    def _stated_coordinates(self) -> object:
         """Without those in a graph's attributes, which would change a saved study's fingerprint."""
-        return {node: at for node, at in self.coordinates.items() if self._found_at.get(node) != at}
+        own = {node: at for node, at in self.coordinates.items() if self._found_at.get(node) != at}
+        return Coordinates(own, None if self._found_at else self._axes).as_key() or None
 
     def _attributes(self, component: str) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -298,7 +303,7 @@ class Network(System):
         if self.demand is not None:
             document["demand"] = dict(self.demand)
         if stated := self._stated_coordinates():
-            document["coordinates"] = {node: list(at) for node, at in stated.items()}
+            document["coordinates"] = stated
         return document
 
     def _doubts(self) -> list[str]:
