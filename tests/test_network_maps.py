@@ -109,6 +109,16 @@ def test_degenerate_coordinates_hide_no_node(place):
     assert min(itertools.starmap(math.dist, itertools.combinations(dots, 2))) > 8
 
 
+def test_one_far_node_does_not_squeeze_the_rest_into_a_heap():
+    graph = nx.grid_2d_graph(5, 6)
+    places = {node: node for node in graph} | {(0, 0): (-900, 0)}
+    schematic, ax = drawn(Network(graph, terminals="all", coordinates=places))
+    assert len(ax.texts) == len(graph)
+    assert min(math.dist(line[0], line[-1]) for line in schematic.map.lines) > 30
+    assert "would hide most links" in schematic.key()[0]
+    assert ax.get_legend().texts[-1].get_text() == "not to scale"
+
+
 def test_missing_and_equal_coordinates_hide_no_node():
     places = {"s": (0, 0), "a": (0, 0), "t": (3, 1)}
     schematic, _ = drawn(Network(BRIDGE, "s", "t", nodes=["far"], coordinates=places))

@@ -63,7 +63,9 @@ class NetworkMap:
             if len(members) > MAX_TOLD_ROLES:
                 sample = style | {"markersize": max(style["markersize"], 5)}
                 roles.append(Entry(f"{len(members):,} {role}s", [sample]))
-        self._legend = Legend([*scheme.legend(self.links, self.nodes), roles])
+        # A plot has no caption to say that the coordinates were set aside.
+        aside = [Entry("not to scale")] if network.coordinates and not self.places.are_given else []
+        self._legend = Legend([*scheme.legend(self.links, self.nodes), roles + aside])
         self._write(contents, radii)
         self._low, self._high = self._bounds(radii)
         width, height = (self._high - self._low) / 72
@@ -114,6 +116,8 @@ class NetworkMap:
             )
         else:
             why = ", as the coordinates tell too few nodes apart" * bool(network.coordinates)
+            if places.are_crowded:
+                why = ", as at their coordinates the nodes would hide most links"
             said.append(f"The layout follows the links and is not to scale{why}.")
         if any(look.is_new for look in (*self.links, *self.nodes)):
             shapes = [

@@ -39,7 +39,7 @@ class Legend:
 
         if not self._columns:
             return
-        blank = Entry("", [{"linestyle": ""}])
+        blank = Entry("")
         entries = [
             e for column in self._columns for e in (column + [blank] * self._rows)[: self._rows]
         ]

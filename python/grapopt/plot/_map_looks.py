@@ -3,7 +3,7 @@
 A state has a shape of its own, so that it survives greyscale. Colour adds only the option.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from grapopt.plot._contents import Content
@@ -64,7 +64,7 @@ class Entry(NamedTuple):
     """Of the legend: its words, and the keywords of each `Line2D` in its sample."""
 
     text: str
-    layers: list[dict[str, Any]]
+    layers: Sequence[dict[str, Any]] = ({"linestyle": ""},)
 
 
 class Looks:

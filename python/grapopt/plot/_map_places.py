@@ -16,6 +16,10 @@ _ROOM = np.array([640.0, 570.0])
 _LEAST_SPAN = 340
 _WANTED_GAP = 58
 _LEAST_GAP, _LEAST_GAP_OF_FAILING = 9, 15
+_LEAST_LINK = 15
+"""In points. A shorter link hardly shows between its two dots."""
+_SMALL_HEAP = 12
+"""So many links can still be made out once their nodes are moved apart."""
 _GOLDEN_ANGLE = 2.399963
 _FARTHEST = 1e100
 _LEAST_SPREAD = 1e-9
@@ -37,27 +41,20 @@ class Places:
 
     def __init__(self, network: Network, ends: Any) -> None:
         self.are_given = has_coordinates(network)
+        self.are_crowded = False
+        """Whether the coordinates are set aside, because they would hide most links."""
         self.guessed = 0
         """How many nodes lack the coordinates that the others have."""
-        stretch = np.ones(2)
         if self.are_given:
-            missing = (np.nan, np.nan)
-            self.data = np.array([network.coordinates.get(n, missing) for n in network.nodes])
-            known = ~np.isnan(self.data[:, 0])
-            if _are_degrees(self.data[known], network._axes):
-                # -180 and 180 are one meridian, and nodes on it would end up at one point.
-                unwrapped = _unwrapped(self.data[known, 0])
-                if np.ptp(unwrapped) + np.ptp(self.data[known, 1]) > 360 * _LEAST_SPREAD:
-                    self.data[known, 0] = unwrapped
-                middle = (self.data[known, 1].min() + self.data[known, 1].max()) / 2
-                stretch[0] = max(np.cos(np.radians(middle)), 0.1)
-            self.guessed = int((~known).sum())
-            if self.guessed:
-                self.data[~known] = _filled(self.data * stretch, known, ends)[~known] / stretch
-        else:
+            self.data, stretch = _given(network, ends)
+            self.scale = stretch * _magnification(self.data * stretch)
+            self.guessed = len(network.nodes) - len(network.coordinates)
+            self.are_crowded = _hides_links(self.data * self.scale, ends)
+            self.are_given = not self.are_crowded
+        if not self.are_given:
             source = network._node_numbers[network.sources[0]]
             self.data = stress_layout(len(network.nodes), ends, source)
-        self.scale = stretch * _magnification(self.data * stretch)
+            self.scale = np.full(2, _magnification(self.data))
         self.at = self.data * self.scale
         self.are_moved = False
         if len(self.at) <= MAX_NAMED_NODES:
@@ -66,6 +63,30 @@ class Places:
             )
             self.are_moved = bool(moves.any())
             self.at, self.data = self.at + moves, self.data + moves / self.scale
+
+
+def _given(network: Network, ends: Any) -> tuple[Any, Any]:
+    """An (x, y) for every node, and the length of a unit of each."""
+    points = np.array([network.coordinates.get(n, (np.nan, np.nan)) for n in network.nodes])
+    known, stretch = ~np.isnan(points[:, 0]), np.ones(2)
+    if _are_degrees(points[known], network._axes):
+        longitudes, latitudes = _unwrapped(points[known, 0]), points[known, 1]
+        # -180 and 180 are one meridian, so all nodes may have come to one point.
+        if np.ptp(longitudes) + np.ptp(latitudes) > 360 * _LEAST_SPREAD:
+            points[known, 0] = longitudes
+        stretch[0] = max(np.cos(np.radians((latitudes.min() + latitudes.max()) / 2)), 0.1)
+    if not known.all():
+        points[~known] = _filled(points * stretch, known, ends)[~known] / stretch
+    return points, stretch
+
+
+def _hides_links(at: Any, ends: Any) -> bool:
+    """As when one node lies overseas. A network too large for names is only a sketch anyway."""
+    if len(at) > MAX_NAMED_NODES:
+        return False
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    lengths = np.linalg.norm(at[ends[:, 0]] - at[ends[:, 1]], axis=1)
+    return bool((lengths < _LEAST_LINK).sum() > max(len(ends) / 2, _SMALL_HEAP))
 
 
 def _are_degrees(points: Any, axes: tuple[str, str] | None) -> bool:
