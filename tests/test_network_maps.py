@@ -152,6 +152,13 @@ def test_links_are_bought_reinforced_kept_or_left_out():
     assert "L2\n2 \N{MULTIPLICATION SIGN} buried" in texts(ax)
 
 
+def test_a_lone_option_has_no_sample_of_its_own():
+    problem, design = upgrade(CORNERS)
+    _, ax = drawn(problem, design | {"L2": {"aerial": 1}})
+    legend = [text.get_text() for text in ax.get_legend().texts]
+    assert legend == ["bought: aerial", "kept and reinforced: aerial", "kept", "left out"]
+
+
 def test_boxes_tell_the_same_states_apart():
     schematic, _ = drawn(*upgrade(None))
     styles = [box.style for box in schematic.drawing.boxes if not box.rounded]
@@ -183,7 +190,9 @@ def test_a_bought_link_can_be_found_by_its_name():
 
 def test_swaps_are_arrows():
     swapped = NetworkMap(Network(BRIDGE, "s", "t", coordinates=CORNERS), {}, [("L3", "L1")])
-    assert len(swapped.draw(Figure().add_subplot()).patches) == 1
+    ax = swapped.draw(Figure().add_subplot())
+    (arrow,) = ax.patches
+    assert all(text.zorder < arrow.zorder for text in ax.texts)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -188,7 +188,7 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     alike = defaultdict(list)
     for name in dict.fromkeys(names):
         alike[shortened(name)].append(name)
-    short = {}
+    short: dict[str, str] = {}
     for text, group in alike.items():
         short |= {group[0]: text} if len(group) == 1 else _differences(group)
     return short

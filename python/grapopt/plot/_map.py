@@ -204,7 +204,7 @@ class NetworkMap:
         style |= {"mutation_scale": 14 * scale, "shrinkA": 4 * scale, "shrinkB": 6 * scale}
         for spare, target in self._swaps:
             ends = place(spare), place(target)
-            ax.add_patch(FancyArrowPatch(*ends, color=ORANGE, lw=scale, zorder=5, **style))
+            ax.add_patch(FancyArrowPatch(*ends, color=ORANGE, lw=scale, zorder=7, **style))
 
     def _draw_labels(self, ax: "Axes", scale: float) -> None:
         from matplotlib.collections import LineCollection

@@ -106,22 +106,22 @@ class Looks:
         colours = {look.colour for looks in used.values() for look in looks if look.is_new}
         # With several colours, a sample of a state or a count must not look like one option.
         plain = INK if len(colours) > 1 else next(iter(colours), BLUE)
+        short = short_names(self.colours)
+        named = [*((short[n], c) for n, c in self.colours.items()), ("several options", _MIXED)]
+        named = [(text, colour) for text, colour in named if colour in colours]
+        # The sample of a lone option would look just like that of "bought".
+        lone = f": {named.pop()[0]}" if len(colours) == len(named) == 1 else ""
+        nouns = {state: text + lone * Look(state).is_new for state, text in _NOUNS.items()}
         groups = []
         for noun, looks in used.items():
             found = {look.state: look for look in looks}
             found |= {s: Look(s, plain, _WIDTH) for s, look in found.items() if look.is_new}
             prefix = f"{noun} " if "node" in used else ""
-            groups.append(
-                [_entry(prefix + _NOUNS[s], found[s], noun) for s in _NOUNS if s in found]
-            )
+            groups.append([_entry(prefix + nouns[s], found[s], noun) for s in nouns if s in found])
         if not colours:
             return groups
         noun = next(noun for noun, looks in used.items() if any(look.is_new for look in looks))
-        short = short_names(self.colours)
-        named = [*((short[n], c) for n, c in self.colours.items()), ("several options", _MIXED)]
-        groups.append(
-            [_entry(t, Look("bought", c, _WIDTH), noun) for t, c in named if c in colours]
-        )
+        groups.append([_entry(t, Look("bought", c, _WIDTH), noun) for t, c in named])
         if self.counts != [1]:
             counts = self.counts
             counts = counts if len(counts) <= _MAX_WIDTHS else [counts[0], counts[-1]]
