@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import grapopt
 from grapopt import Network
+from grapopt.plot._map import NetworkMap
 from grapopt.plot._system import Schematic
 
 BRIDGE = [("s", "a", "L1"), ("s", "b", "L2"), ("a", "b", "L3"), ("a", "t", "L4"), ("b", "t", "L5")]
@@ -74,15 +75,48 @@ def test_nodes_stand_at_their_coordinates():
     assert {"s\n(source)", "t\n(sink)"} < set(texts(ax))
 
 
-@pytest.mark.parametrize("east", [10.5, 179.5])
-def test_longitudes_shrink_and_may_cross_the_date_line(east):
+@pytest.mark.parametrize(("east", "jump"), [(10.5, 180), (179.5, 180), (359.5, 0)])
+def test_longitudes_shrink_and_may_cross_the_date_line(east, jump):
     rows = [
-        {"node": node, "longitude": (east + x + 180) % 360 - 180, "latitude": 60 + y}
+        {"node": node, "longitude": (east + x + jump) % 360 - jump, "latitude": 60 + y}
         for node, (x, y) in CORNERS.items()
     ]
     schematic, ax = drawn(Network(BRIDGE, "s", "t", coordinates=rows))
     assert ax.get_aspect() == pytest.approx(2)
     assert np.ptp(schematic.map.places.data[:, 0]) == 3
+
+
+@pytest.mark.parametrize(("east", "north"), [("x (km)", "y (km)"), ("Easting", "Northing")])
+def test_lengths_are_not_taken_for_degrees(east, north):
+    rows = [{"node": node, east: x + 0.5, north: 60 + y} for node, (x, y) in CORNERS.items()]
+    assert drawn(Network(BRIDGE, "s", "t", coordinates=rows))[1].get_aspect() == 1
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        lambda n: {"x": 1, "y": 1},
+        lambda n: {"x": 1e99, "y": n},
+        lambda n: {"x": 1e17 + 16 * n, "y": 1e17},
+        lambda n: {"x": (-1) ** n * 1e308, "y": 0},
+        lambda n: {"lon": (-1) ** n * 180, "lat": 0},
+    ],
+)
+def test_degenerate_coordinates_hide_no_node(place):
+    rows = [{"node": n, **place(n)} for n in range(12)]
+    schematic, ax = drawn(Network(nx.path_graph(12), 0, 11, coordinates=rows))
+    dots = ax.transData.transform(schematic.map.places.data)
+    assert min(itertools.starmap(math.dist, itertools.combinations(dots, 2))) > 8
+
+
+def test_one_far_node_does_not_squeeze_the_rest_into_a_heap():
+    graph = nx.grid_2d_graph(5, 6)
+    places = {node: node for node in graph} | {(0, 0): (-900, 0)}
+    schematic, ax = drawn(Network(graph, terminals="all", coordinates=places))
+    assert len(ax.texts) == len(graph)
+    assert min(math.dist(line[0], line[-1]) for line in schematic.map.lines) > 30
+    assert "would hide most links" in schematic.key()[0]
+    assert ax.get_legend().texts[-1].get_text() == "not to scale"
 
 
 def test_missing_and_equal_coordinates_hide_no_node():
@@ -118,6 +152,13 @@ def test_links_are_bought_reinforced_kept_or_left_out():
     assert "L2\n2 \N{MULTIPLICATION SIGN} buried" in texts(ax)
 
 
+def test_a_lone_option_has_no_sample_of_its_own():
+    problem, design = upgrade(CORNERS)
+    _, ax = drawn(problem, design | {"L2": {"aerial": 1}})
+    legend = [text.get_text() for text in ax.get_legend().texts]
+    assert legend == ["bought: aerial", "kept and reinforced: aerial", "kept", "left out"]
+
+
 def test_boxes_tell_the_same_states_apart():
     schematic, _ = drawn(*upgrade(None))
     styles = [box.style for box in schematic.drawing.boxes if not box.rounded]
@@ -148,10 +189,10 @@ def test_a_bought_link_can_be_found_by_its_name():
 
 
 def test_swaps_are_arrows():
-    network = Network(BRIDGE, "s", "t", coordinates=CORNERS)
-    schematic = Schematic(network, None)
-    swapped = type(schematic.map)(network, {}, [("L3", "L1")])
-    assert len(swapped.draw(Figure().add_subplot()).patches) == 1
+    swapped = NetworkMap(Network(BRIDGE, "s", "t", coordinates=CORNERS), {}, [("L3", "L1")])
+    ax = swapped.draw(Figure().add_subplot())
+    (arrow,) = ax.patches
+    assert all(text.zorder < arrow.zorder for text in ax.texts)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -179,3 +220,23 @@ def test_a_large_network_names_its_terminals():
     schematic, ax = drawn(Network(graph, 0, 1599))
     assert texts(ax) == ["0\n(source)", "1599\n(sink)"]
     assert "1,600 nodes are too many" in schematic.key()[-1]
+
+
+def test_long_names_that_differ_in_the_middle_stay_apart():
+    def long(noun, number):
+        return f"The northern district's {noun} {number} beside the old river"
+
+    nodes = [long("site", n) for n in (1, 2, 12)] + ["a" * 40, "a" * 41]
+    links = [(*ends, long("duct", n)) for n, ends in enumerate(itertools.pairwise(nodes))]
+    places = {node: (n, n % 2) for n, node in enumerate(nodes)}
+    network = Network(links, terminals="all", coordinates=places)
+    design = {name: {long("cable", n % 2): 1} for n, name in enumerate(network.components)}
+    options = [
+        {"subsystem": name, "option": option, "reliability": 0.9, "cost": 1}
+        for name, (option,) in design.items()
+    ]
+    goal = {"minimize": "cost", "reliability": 0.5}
+    _, ax = drawn(grapopt.RedundancyProblem(network, options, goal), design)
+    names = [text.get_text().split("\n")[0] for text in (*ax.texts, *ax.get_legend().texts)]
+    assert len(set(names)) == len(names) == 5 + 4 + 4
+    assert max(map(len, names)) < 40

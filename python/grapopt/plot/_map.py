@@ -63,7 +63,9 @@ class NetworkMap:
             if len(members) > MAX_TOLD_ROLES:
                 sample = style | {"markersize": max(style["markersize"], 5)}
                 roles.append(Entry(f"{len(members):,} {role}s", [sample]))
-        self._legend = Legend([*scheme.legend(self.links, self.nodes), roles])
+        # A plot has no caption to say that the coordinates were set aside.
+        aside = [Entry("not to scale")] if network.coordinates and not self.places.are_given else []
+        self._legend = Legend([*scheme.legend(self.links, self.nodes), roles + aside])
         self._write(contents, radii)
         self._low, self._high = self._bounds(radii)
         width, height = (self._high - self._low) / 72
@@ -113,7 +115,9 @@ class NetworkMap:
                 f"Nodes stand at their coordinates{', except ' * bool(but)}{', and '.join(but)}."
             )
         else:
-            why = ", as the coordinates place too few nodes" * bool(network.coordinates)
+            why = ", as the coordinates tell too few nodes apart" * bool(network.coordinates)
+            if places.are_crowded:
+                why = ", as at their coordinates the nodes would hide most links"
             said.append(f"The layout follows the links and is not to scale{why}.")
         if any(look.is_new for look in (*self.links, *self.nodes)):
             shapes = [
@@ -200,7 +204,7 @@ class NetworkMap:
         style |= {"mutation_scale": 14 * scale, "shrinkA": 4 * scale, "shrinkB": 6 * scale}
         for spare, target in self._swaps:
             ends = place(spare), place(target)
-            ax.add_patch(FancyArrowPatch(*ends, color=ORANGE, lw=scale, zorder=5, **style))
+            ax.add_patch(FancyArrowPatch(*ends, color=ORANGE, lw=scale, zorder=7, **style))
 
     def _draw_labels(self, ax: "Axes", scale: float) -> None:
         from matplotlib.collections import LineCollection

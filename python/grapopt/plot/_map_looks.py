@@ -3,11 +3,11 @@
 A state has a shape of its own, so that it survives greyscale. Colour adds only the option.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from grapopt.plot._contents import Content
-from grapopt.plot._drawing import BLUE, GREY, INK, shortened
+from grapopt.plot._drawing import BLUE, GREY, INK, short_names
 
 PALE, SLATE = "#a9b2bc", "#4a5561"
 
@@ -64,7 +64,7 @@ class Entry(NamedTuple):
     """Of the legend: its words, and the keywords of each `Line2D` in its sample."""
 
     text: str
-    layers: list[dict[str, Any]]
+    layers: Sequence[dict[str, Any]] = ({"linestyle": ""},)
 
 
 class Looks:
@@ -106,24 +106,22 @@ class Looks:
         colours = {look.colour for looks in used.values() for look in looks if look.is_new}
         # With several colours, a sample of a state or a count must not look like one option.
         plain = INK if len(colours) > 1 else next(iter(colours), BLUE)
+        short = short_names(self.colours)
+        named = [*((short[n], c) for n, c in self.colours.items()), ("several options", _MIXED)]
+        named = [(text, colour) for text, colour in named if colour in colours]
+        # The sample of a lone option would look just like that of "bought".
+        lone = f": {named.pop()[0]}" if len(colours) == len(named) == 1 else ""
+        nouns = {state: text + lone * Look(state).is_new for state, text in _NOUNS.items()}
         groups = []
         for noun, looks in used.items():
             found = {look.state: look for look in looks}
             found |= {s: Look(s, plain, _WIDTH) for s, look in found.items() if look.is_new}
             prefix = f"{noun} " if "node" in used else ""
-            groups.append(
-                [_entry(prefix + _NOUNS[s], found[s], noun) for s in _NOUNS if s in found]
-            )
+            groups.append([_entry(prefix + nouns[s], found[s], noun) for s in nouns if s in found])
         if not colours:
             return groups
         noun = next(noun for noun, looks in used.items() if any(look.is_new for look in looks))
-        named = [
-            *((shortened(name), c) for name, c in self.colours.items()),
-            ("several options", _MIXED),
-        ]
-        groups.append(
-            [_entry(t, Look("bought", c, _WIDTH), noun) for t, c in named if c in colours]
-        )
+        groups.append([_entry(t, Look("bought", c, _WIDTH), noun) for t, c in named])
         if self.counts != [1]:
             counts = self.counts
             counts = counts if len(counts) <= _MAX_WIDTHS else [counts[0], counts[-1]]
