@@ -17,8 +17,10 @@ using LifeRow = std::tuple<std::string, double, double>;
 
 Datasheet make_datasheet(std::optional<Probability> chance, const std::optional<LifeRow>& life,
                          std::optional<double> repair_time, double start, double capacity,
-                         std::size_t installed) {
-  Datasheet sheet{chance, std::nullopt, repair_time, start, capacity, installed};
+                         std::size_t installed, std::optional<double> test_interval,
+                         std::optional<double> beta) {
+  Datasheet sheet{chance,   std::nullopt, repair_time,   start,
+                  capacity, installed,    test_interval, beta};
   if (life) {
     const auto& [family, shape, rate] = *life;
     sheet.life = {enum_named<Lifetime::Family>(family, {"weibull", "gamma"}), shape, rate};
@@ -73,7 +75,8 @@ void bind_subsystem(py::module_& module) {
       .def(py::init<std::optional<double>, bool>(), py::arg("time"), py::arg("repairable"));
   py::class_<Datasheet>(module, "Datasheet")
       .def(py::init(&make_datasheet), py::arg("chance"), py::arg("life"), py::arg("repair_time"),
-           py::arg("start"), py::arg("capacity"), py::arg("installed"))
+           py::arg("start"), py::arg("capacity"), py::arg("installed"),
+           py::arg("test_interval") = py::none(), py::arg("beta") = py::none())
       .def("works", &Datasheet::works, py::arg("mission"))
       .def("repaired_rate", &Datasheet::repaired_rate, py::arg("mission"));
   py::class_<SubsystemRules>(module, "SubsystemRules")

@@ -206,6 +206,8 @@ class Uncertainty:
 
     measure: str
     """`reliability` or `availability`."""
+    on_demand: bool = False
+    """Whether the unavailabilities are a safety function's PFDavg."""
     unreliability: float
     """With every figure as it is given."""
     mean: float

@@ -34,6 +34,7 @@ from grapopt._common.units import as_heading
 from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
+from grapopt._present.risk_words import risk, risk_name
 from grapopt._present.saving import RESULT_SUFFIXES
 from grapopt._present.summary import as_text, headed, spread_lines, table
 from grapopt.analysis._uncertainty import SECONDS, has_error_factors
@@ -227,12 +228,14 @@ def tradeoff(
     rows: list[Any] = front.to_dict("records")
     stopped, units = front.attrs["stopped"], front.attrs["units"]
 
+    scale = problem.measure if problem.goal.pfd_avg is None else "pfd_avg"
+
     def show() -> None:
         if as_json:
             about = {"resource": front.attrs["resource"]} | ({"units": units} if units else {})
             print_json(about | {"stopped": stopped, "whole": front.attrs["whole"], "points": rows})
         elif rows:
-            print(table(headed([_in_words(row) for row in rows], units)))
+            print(table(headed([_in_words(row, scale) for row in rows], units)))
 
     flat = [row | {"design": json.dumps(row["design"], ensure_ascii=False)} for row in rows]
     cells = [list(row.values()) for row in flat]
@@ -289,10 +292,15 @@ def _deliver(show: Callable[[], None], writes: Iterable[Callable[[], None]]) -> 
         raise typer.Exit(Exit.BAD_INPUT)
 
 
-def _in_words(point: dict[str, Any]) -> dict[str, Any]:
+def _in_words(point: dict[str, Any], scale: str) -> dict[str, Any]:
     subsystems = (
         f"{name}: {' + '.join(f'{count} x {option}' for option, count in parts.items())}"
         for name, parts in point["design"].items()
         if parts
     )
+    if "availability" in point:
+        words = {risk_name(scale): risk(point["unreliability"], scale)}
+        point = (
+            {key: point[key] for key in point if key not in ("proved", "design")} | words | point
+        )
     return point | {"proved": "yes" if point["proved"] else "no", "design": "; ".join(subsystems)}

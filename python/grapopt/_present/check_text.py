@@ -204,6 +204,8 @@ def _working(facts: Facts) -> str:
         return (
             "Availability: the share of time in which each subsystem's capacity meets the demand."
         )
+    if "pfd_avg" in facts["goal"]:
+        return "PFDavg: the share of time in which the function would fail on demand."
     if facts["measure"] == "availability":
         words = (
             "Availability: the share of time that the system is up, in steady state with repair."
@@ -308,6 +310,8 @@ def _figures(figures: Facts, measure: str) -> Iterable[str]:
     for key, value in figures.items():
         if key == "failure_rate":
             yield f"MTBF {_hours(1 / value)} ({value:.4g}/h)" if value else "failure rate 0"
+        elif key == "test_interval":
+            yield f"proof test every {_hours(value)}"
         elif key in ("mttr", "scale", "location", "loc"):
             yield f"{'MTTR' if key == 'mttr' else key} {_hours(value)}"
         elif key == "distribution":

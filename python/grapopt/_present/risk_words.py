@@ -32,15 +32,24 @@ def nines(fails: float) -> str:
     return f"{math.floor(-10 * math.log10(fails) + 1e-9) / 10:g} nines" if 0 < fails <= 0.1 else ""
 
 
-def risk_name(measure: str) -> str:
+def risk_name(scale: str) -> str:
     """What `risk` gives."""
-    return "downtime a year" if measure == "availability" else "chance of failure"
+    return {"availability": "downtime a year", "pfd_avg": "PFDavg"}.get(scale, "chance of failure")
 
 
-def risk(fails: float, measure: str) -> str:
-    """An unavailability as time in a year, and an unreliability as odds."""
+def risk(fails: float, scale: str) -> str:
+    """The `scale` is availability, for time in a year; reliability, for odds; or pfd_avg."""
+    if scale == "pfd_avg":
+        return f"{fails:.3g}"
     if fails == 0:
         return "none"
-    if measure == "availability":
-        return duration(fails * HOURS_A_YEAR)
+    if scale == "availability":
+        hours = fails * HOURS_A_YEAR
+        return duration(hours) if hours * 3600 >= 0.01 else "under 0.01 seconds"
     return f"1 in {rounded(1 / fails)}" if 1e-300 < fails < 0.1 else f"{100 * fails:.3g}%"
+
+
+def sil_range(pfd: float) -> str:
+    """By the ranges of IEC 61508 for low demand."""
+    level = sum(pfd < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4))
+    return f"in the range of SIL {level}" if level else "short of SIL 1"

@@ -6,7 +6,7 @@ from typing import Any
 
 from grapopt._common.escape import printable
 from grapopt._common.units import with_unit
-from grapopt._present.risk_words import duration, percent, risk, risk_name
+from grapopt._present.risk_words import duration, percent, risk, risk_name, rounded, sil_range
 from grapopt.result import Evaluation, Result, Uncertainty
 
 _SCREEN_LINES = 22
@@ -118,7 +118,11 @@ def goal_lines(
     words = f"Minimise {with_unit(resource, unit)}" if resource else f"Maximise {measure}"
     if goal.get("failure_cost"):
         words += f" plus {amount(goal['failure_cost'], unit)} times the un{measure}"
-    if "unreliability" in goal:
+    if "downtime" in goal:
+        words += f", with at most {duration(goal['downtime'])} of downtime a year"
+    elif "pfd_avg" in goal:
+        words += f", with a PFDavg of at most {number(goal['pfd_avg'])}"
+    elif "unreliability" in goal:
         words += f", with un{measure} at most {number(goal['unreliability'])}"
     elif (target := goal.get("reliability", goal.get("availability"))) is not None:
         words += f", with {measure} at least {target}"
@@ -167,7 +171,11 @@ def figures(record: Result | Evaluation) -> list[str]:
     figure = f"{working(record)} (un{measure} {record.unreliability:.6g})"
     if record.interval and record.unreliability == 0 < _failing_between(record)[1]:
         figure = f"above {probability(record.interval[0])} (no failure was seen)"
-    details = (detail(*each) for each in (record.details or {}).items())
+    details = [detail(*each) for each in (record.details or {}).items()]
+    if {"availability_before", "downtime_hours_per_year"} <= (known := record.details or {}).keys():
+        details.insert(
+            1, f"Downtime before: {risk(1 - known['availability_before'], measure)} a year"
+        )
     return [f"{measure.capitalize()} {figure}", *interval_lines(record), *details]
 
 
@@ -190,9 +198,12 @@ def interval_lines(record: Result | Evaluation) -> list[str]:
 
 def detail(name: str, value: Any) -> str:
     if name.endswith("_before"):
-        return (
-            f"{name.removesuffix('_before').capitalize()} before the upgrade: {probability(value)}"
-        )
+        measure = name.removesuffix("_before")
+        return f"{measure.capitalize()} before the upgrade: {probability(value)}"
+    if name == "pfd_avg":
+        return f"PFDavg: {value:.3g}, {sil_range(value)}"
+    if name == "risk_reduction_factor":
+        return f"Risk reduction factor: {rounded(value)}"
     if name == "downtime_hours_per_year":
         return f"Downtime: {duration(value)} a year"
     if name == "mean_outage_hours":
@@ -203,12 +214,19 @@ def detail(name: str, value: Any) -> str:
     return f"{name.replace('_', ' ').capitalize()}: {number(value)}"
 
 
+def scale_of(record: Result | Uncertainty) -> str:
+    """How its chance of failure is put in words."""
+    is_pfd = record.on_demand if isinstance(record, Uncertainty) else "pfd_avg" in record.goal
+    return "pfd_avg" if is_pfd else record.measure
+
+
 def spread_lines(spread: Uncertainty) -> list[str]:
     """What the parts' error factors come to."""
-    low, high = (risk(fails, spread.measure) for fails in (spread.low, spread.high))
+    scale = scale_of(spread)
+    low, high, mean = (risk(fails, scale) for fails in (spread.low, spread.high, spread.mean))
     lines = [
-        f"Given the error factors, the {risk_name(spread.measure)} is between {low} and {high}, "
-        "with 90% confidence."
+        f"Given the error factors, the {risk_name(scale)} is {low} to {high} with 90% confidence, "
+        f"and {mean} on average."
     ]
     if (chance := spread.chance_of_target) is not None:
         words = f"The chance of meeting the target is {percent(chance)}."
@@ -224,7 +242,7 @@ def source_rows(spread: Uncertainty) -> list[dict[str, Any]]:
     return [
         {"data of": row["source"], "error factor": row["error_factor"]}
         | {"share of the spread": percent(row["share"])}
-        | {f"if {end}": risk(row[end], spread.measure) for end in ("low", "high")}
+        | {f"if {end}": risk(row[end], scale_of(spread)) for end in ("low", "high")}
         for row in spread.sources
     ]
 
@@ -236,7 +254,7 @@ def spread_text(spread: Uncertainty) -> str:
     measure = spread.measure
     rows = [
         {"figures": name, measure: 1 - float(f"{fails:.3g}"), f"un{measure}": float(f"{fails:.3g}")}
-        | {risk_name(measure): risk(fails, measure)}
+        | {risk_name(scale_of(spread)): risk(fails, scale_of(spread))}
         for name, fails in levels.items()
     ]
     closing = [
@@ -286,17 +304,12 @@ def value_lines(result: Result) -> list[str]:
 def as_text(record: Result | Evaluation, more: Sequence[str] = ()) -> str:
     """What `summary` returns. If it is long it ends as it began, since the start scrolls away."""
     status = "\n".join(map(printable, opening(record)))
+    tables = [headed(record.parts, record.units), subsystem_rows(record), cause_rows(record)]
+    if len(tables[1]) > _SCREEN_LINES:
+        tables = [*tables[1:], tables[0]]  # What to buy is then the nearest to the end.
     blocks = [
         status,
-        *map(
-            table,
-            [
-                headed(record.parts, record.units),
-                subsystem_rows(record),
-                cause_rows(record),
-                totals(record),
-            ],
-        ),
+        *map(table, [*tables, totals(record)]),
         "\n".join(map(printable, closing(record))),
         "\n".join(more),
     ]

@@ -236,9 +236,12 @@ def _floors(problem: AllocationProblem) -> list[Restraint]:
     """What more parts cannot make up for."""
     floors = [Restraint("fixed")] if _fallible(problem) else []
     floors += [Restraint("cause", each.name, each.probability) for each in problem.system.causes]
-    for name, rules in problem._rules.items() if isinstance(problem, RedundancyProblem) else ():
-        if rules.beta:
-            floors.append(Restraint("beta", name, rules.beta))
+    if not isinstance(problem, RedundancyProblem):
+        return floors
+    for name, rules in problem._rules.items():
+        own = [problem._rows[at].properties.get("beta") for at in problem._places[name]]
+        if beta := min((each for each in own if each is not None), default=rules.beta):
+            floors.append(Restraint("beta", name, beta))
         if rules.switch < 1 and rules.strategy != "active":
             floors.append(Restraint("switch", name, rules.switch))
         if rules.crews is not None:

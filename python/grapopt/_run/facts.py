@@ -19,6 +19,7 @@ from grapopt.systems import Network, System
 from grapopt.systems._datasheet import Datasheet, Mission
 
 Facts = dict[str, Any]
+_EXTRAS = ("start", "capacity", "installed", "test_interval", "beta")
 
 
 def facts_of(subject: Problem | System) -> Facts:
@@ -123,7 +124,7 @@ def _part(sheet: Datasheet, mission: Mission, given: Facts | None = None) -> Fac
         figures |= {"failure_rate": life["rate"]} if "rate" in life else life
     if sheet.repair_time is not None:
         figures["mttr"] = sheet.repair_time
-    figures |= {k: v for k, v in (given or {}).items() if k in ("start", "capacity", "installed")}
+    figures |= {k: v for k, v in (given or {}).items() if k in _EXTRAS}
     figures |= {key: value for key in ERRORS if (value := getattr(sheet, key))}
     if sheet.lack(mission):
         return {"figures": figures, "works": None, "fails": None}

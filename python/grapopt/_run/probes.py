@@ -169,3 +169,10 @@ def _loosen(variant: AllocationProblem, restraint: Restraint, value: int | None)
             "crews": {"crews": None, "mixing": False},
         }
         variant._rules[name] = dataclasses.replace(variant._rules[name], **changes[kind])
+        if kind == "beta":
+            variant._rows = [
+                dataclasses.replace(row, properties=row.properties | {"beta": 0.0})
+                if row.subsystem == name and "beta" in row.properties
+                else row
+                for row in variant._rows
+            ]

@@ -133,6 +133,7 @@ def uncertainty(
     fifth, median, last = np.quantile(draws, [0.05, 0.5, 0.95]).tolist()
     return Uncertainty(
         measure="availability" if subject.mission.repairable else "reliability",
+        on_demand=subject.problem is not None and subject.problem.goal.pfd_avg is not None,
         unreliability=nominal,
         mean=float(draws.mean()),
         low=fifth,

@@ -19,6 +19,7 @@ from grapopt.systems._datasheet import Datasheet, overruling, sheet_notes, talli
 
 # A bill of materials has columns of these names besides the resources.
 _RESERVED = ("subsystem", "option", "count")
+_ALIASES = dict.fromkeys(("model", "product"), "option")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class AllocationProblem(Problem):
         limits: Mapping[str, float] | None,
         counts: Counts | Mapping[str, int] | None,
         columns: tuple[Sequence[str], Sequence[str], Sequence[str]],
-        aliases: Mapping[str, str],
+        aliases: dict[str, str],
     ) -> Table:
         """`columns` are the family's required, optional and lenient ones. Needs system and goal."""
         self.limits = read_limits(limits)
@@ -72,7 +73,7 @@ class AllocationProblem(Problem):
             # A column that the goal or a limit names is a resource, whatever else it could be.
             aliases={
                 alias: key
-                for alias, key in aliases.items()
+                for alias, key in (_ALIASES | aliases).items()
                 if column_key(alias) not in taken and column_key(key) not in taken
             },
             lenient=(lenient := [key for key in lenient if column_key(key) not in taken]),

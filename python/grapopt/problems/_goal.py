@@ -1,12 +1,14 @@
 """The goal and the count limits of a problem with a catalogue."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from grapopt._common.names import as_name
+from grapopt._common.names import as_name, some
 from grapopt._common.settings import Count, Settings, Share
-from grapopt._common.values import parse_number
+from grapopt._common.units import HOURS_A_YEAR
+from grapopt._common.values import parse_hours, parse_number
 from grapopt.errors import InputError
 
 
@@ -21,11 +23,20 @@ def _amount(value: object) -> float:
     return amount
 
 
+def _yearly_hours(value: object) -> float:
+    if isinstance(value, str):
+        value = re.sub(r"\s*(?:\b(?:a|per) |/ ?)(?:year|yr|y)$", "", value)
+    if (hours := parse_hours(value, "downtime")) > HOURS_A_YEAR:
+        raise InputError(f"it is the time down in a year, so at most 8760 hours, got {hours:g}")
+    return hours
+
+
 class Goal(Settings):
     """Minimise a resource under a target, or maximise reliability (or availability).
 
-    The target is one of `reliability`, `availability` and `unreliability`. With a `failure_cost`,
-    what is minimised is the resource plus that times the unreliability, and a target is optional.
+    The target is one of `reliability`, `availability` and `unreliability`; a `downtime` in a year,
+    in hours or as in "5 min"; or a safety function's `pfd_avg`. With a `failure_cost`, what is
+    minimised is the resource plus that times the unreliability, and a target is optional.
     """
 
     minimize: Annotated[str, BeforeValidator(lambda name: as_name(name, "resource"))] | None = None
@@ -34,17 +45,18 @@ class Goal(Settings):
     availability: Share | None = None
     unreliability: Share | None = None
     failure_cost: Annotated[float, BeforeValidator(_amount)] | None = None
+    downtime: Annotated[float, BeforeValidator(_yearly_hours)] | None = None
+    pfd_avg: Share | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        targets = [self.reliability, self.availability, self.unreliability]
         if (self.minimize is None) == (self.maximize is None):
             raise InputError('give either `minimize` (a resource) or `maximize = "reliability"`')
-        if targets.count(None) < 2:
-            raise InputError("give only one of `reliability`, `availability` and `unreliability`")
+        if len(self._targets) > 1:
+            raise InputError(f"give only one of {some([f'`{key}`' for key in self._targets], 5)}")
         if self.failure_cost is not None and self.minimize is None:
             raise InputError("`failure_cost` is added to a resource, so it needs `minimize`")
-        if self.minimize is not None and targets.count(None) == 3 and self.failure_cost is None:
+        if self.minimize is not None and not self._targets and self.failure_cost is None:
             raise InputError(
                 f"minimising {self.minimize} needs a target such as reliability = 0.99"
             )
@@ -53,13 +65,25 @@ class Goal(Settings):
     @property
     def max_unreliability(self) -> float:
         """The most that the target allows; 1 if there is none."""
-        if self.unreliability is not None:
-            return self.unreliability
+        if self.downtime is not None:
+            return self.downtime / HOURS_A_YEAR
+        if (fails := self.unreliability if self.pfd_avg is None else self.pfd_avg) is not None:
+            return fails
         return complement(self.reliability or self.availability or 0)
 
     @property
+    def _targets(self) -> list[str]:
+        keys = ("reliability", "availability", "unreliability", "downtime", "pfd_avg")
+        return [key for key in keys if getattr(self, key) is not None]
+
+    @property
     def _has_target(self) -> bool:
-        return (self.reliability, self.availability, self.unreliability) != (None, None, None)
+        return bool(self._targets)
+
+    @property
+    def _is_availability(self) -> bool:
+        asked = {*self._targets, self.maximize}
+        return not asked.isdisjoint(("availability", "downtime", "pfd_avg"))
 
     def to_dict(self) -> dict[str, Any]:
         """The `[goal]` table of a file."""

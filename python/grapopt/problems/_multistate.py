@@ -55,6 +55,8 @@ class MultistateProblem(AllocationProblem):
         self.system, self.goal = system, Goal._coerce(goal)
         if self.goal.failure_cost is not None:
             raise InputError("goal: `failure_cost` is for redundancy problems, not multistate ones")
+        if self.goal.pfd_avg is not None:
+            raise InputError("goal: `pfd_avg` is for redundancy problems, not multistate ones")
         columns = ["capacity"], self._ways[:1], (*self._ways[1:], *ERRORS)
         table = self._read_catalogue(options, limits, counts, columns, ALIASES)
         self._offered: dict[str, list[str]] = {}

@@ -1,17 +1,18 @@
 """Redundancy allocation: which parts each subsystem gets, and how many."""
 
 import dataclasses
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from grapopt import _core
 from grapopt._common.arguments import choice
-from grapopt._common.names import suggestion
+from grapopt._common.names import some, suggestion
 from grapopt._common.values import parse_hours
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.figures import (
     AGEING,
     ALIASES,
+    CHANCES,
     FIGURES,
     OTHER_FIGURES,
     PLAIN_FIGURES,
@@ -20,7 +21,7 @@ from grapopt._read.figures import (
     stray_parameters,
 )
 from grapopt.errors import InputError, LimitError
-from grapopt.problems import _subsystems
+from grapopt.problems import _proof_tests, _subsystems
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.problems._base import EvaluatorChoice, as_system
 from grapopt.problems._goal import Counts, Goal
@@ -40,6 +41,9 @@ class RedundancyProblem(AllocationProblem):
     `subsystems` says how many parts one needs and how they are arranged; without one, any part will
     do and all run. A component without options keeps the reliability that the system gives it. With
     `existing="keep"`, one with options does too, in parallel with its parts.
+
+    With a `test_interval`, of an option, a subsystem or all, failures stay hidden until a proof
+    test. That needs a goal in `pfd_avg` or availability.
     """
 
     kind = "redundancy"
@@ -57,6 +61,7 @@ class RedundancyProblem(AllocationProblem):
         mission_time: float | str | None = None,
         subsystems: TableSource | None = None,
         existing: str = "replace",
+        test_interval: float | str | None = None,
     ) -> None:
         self.system, self.goal = as_system(system), Goal._coerce(goal)
         self.mission_time = (
@@ -65,16 +70,32 @@ class RedundancyProblem(AllocationProblem):
             else parse_hours(mission_time, "mission_time")
         )
         self.existing = choice(existing, "existing", ("replace", "keep"))
-        if self.goal.availability is not None or self.goal.maximize == "availability":
+        if self.goal._is_availability:
             self.measure = "availability"
+        self._interval = None
+        if test_interval is not None:
+            self._interval = parse_hours(test_interval, "test_interval")
+            if self.measure != "availability":
+                raise InputError(
+                    "test_interval: it needs a goal in `pfd_avg` or `availability`; for the "
+                    "reliability between two tests, give the interval as `mission_time`"
+                )
         self._book, self._demand_unit = RuleBook(), ""
+        self._intervals: dict[str, float] = {}
         self._listed = self._read_subsystems(subsystems)
-        others = (*OTHER_FIGURES, "start", "capacity", "installed", *_subsystems.KEYS)
+        others = (
+            *OTHER_FIGURES,
+            "start",
+            "capacity",
+            "installed",
+            "test_interval",
+            *_subsystems.KEYS,
+        )
         columns = (), PLAIN_FIGURES, others
         table = self._read_catalogue(
             options, limits, counts, columns, ALIASES | _subsystems.ALIASES
         )
-        del self._book, self._listed
+        del self._book, self._listed, self._interval, self._intervals
         if system._is_yearly or table.is_yearly(filter(self._columns.__contains__, AGEING)):
             self._notes += hours_for_years(mission_time or system._given_time)
 
@@ -82,7 +103,12 @@ class RedundancyProblem(AllocationProblem):
         if source is None:
             return {}
         aliases = _subsystems.ALIASES | {"subsystem": "name"}
-        table = read_table(source, "subsystems", ["name"], _subsystems.KEYS, aliases=aliases)
+        *keys, vote = _subsystems.KEYS
+        table = read_table(
+            source, "subsystems", ["name"], keys, aliases=aliases, lenient=[vote, "test_interval"]
+        )
+        table.set_aside_remarks([vote])
+        self._pass_over_tests(table)
         table.leave_out_totals(
             lambda row: row.has("name") and row.name("name") in self.system._index
         )
@@ -93,13 +119,22 @@ class RedundancyProblem(AllocationProblem):
                 raise row.error("name", f"the system has no component {name!r}{known}")
             if listed.setdefault(name, row) is not row:
                 raise row.error("name", f"{name!r} is also in {listed[name].where}")
-            self._book.read(name, row, _subsystems.KEYS)
+            self._book.read(name, row, filter(table.has, _subsystems.KEYS))
+            if table.has("test_interval") and _is_given(row, "test_interval"):
+                self._intervals[name] = row.hours("test_interval")
         self._demand_unit = table.unit("demand")
         self._account(table)
         return listed
 
+    def _pass_over_tests(self, table: Table) -> None:
+        """A reliability allows for no repair, so the column gets the note of one that is unused."""
+        if self.measure != "availability" and table.has("test_interval"):
+            table.set_aside("test_interval")
+
     def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:
         """A capacity, demand, shape or scale without its partner is an amount like any other."""
+        if "test_interval" in columns:
+            self._pass_over_tests(table)
         for key in stray_parameters(table.has):
             if key in columns:
                 table.set_aside(key)
@@ -140,8 +175,13 @@ class RedundancyProblem(AllocationProblem):
             figures, overruled = read_figures(row, keys)
         if len(keys) < len(columns):
             figures |= _extras(row, columns)
-            rules = (key for key in columns if key in _subsystems.KEYS)
+            rules = (key for key in columns if key in _subsystems.KEYS and key != "beta")
             self._book.read(row.name("subsystem"), row, rules)
+        interval = figures.pop(
+            "test_interval", self._intervals.get(row.name("subsystem"), self._interval)
+        )
+        if interval is not None and figures.keys().isdisjoint(CHANCES):
+            figures["test_interval"] = interval
         return figures, overruled
 
     def _settle(self, table: Table, rows: Sequence[Row], kept: Collection[str] = ()) -> None:
@@ -150,6 +190,10 @@ class RedundancyProblem(AllocationProblem):
             self._places.setdefault(entry.subsystem, []).append(place)
         for name in self._listed.keys() - self._places.keys():
             raise self._listed[name].error("name", f"{name!r} has no options in {table.where}")
+        for name, places in self._places.items():
+            self._settle_beta(name, [(self._rows[at].properties, rows[at]) for at in places])
+            for at in (at for at in places if "test_interval" in self._rows[at].properties):
+                self._book.bar_mixing(name, rows[at])
         self._rules = self._book.rules()
         self._kept = self._existing_components()
         if self.goal.failure_cost is not None and not self.goal._has_target:
@@ -158,13 +202,50 @@ class RedundancyProblem(AllocationProblem):
             )
             if repaired and self.mission_time is None:
                 self.measure = "availability"
+        is_pfd = self.goal.pfd_avg is not None
+        _proof_tests.check_options(zip(self._rows, rows, strict=True), is_pfd)
+        if is_pfd or self._interval is not None:
+            _proof_tests.refuse_untested(self.system, self._places.keys() - self._kept)
         super()._settle(table, rows, self._kept)
+        self._notes += (
+            *_proof_tests.timing_notes(self._rows, self.system, self._kept),
+            *self._compulsory_notes(),
+        )
         for name, places in self._places.items():
             if name in self._rules or any(
-                "installed" in self._rows[at].properties for at in places
+                self._rows[at].properties.keys() & {"installed", "test_interval"} for at in places
             ):
                 where = self._book.where(name) if name in self._rules else rows[places[0]].where
                 self._check_subsystem(name, f"{where}, subsystem {name!r}", rows)
+
+    def _settle_beta(self, name: str, options: Sequence[tuple[Figures, Row]]) -> None:
+        """One beta is the subsystem's. Several stay with their options, which then cannot mix."""
+        betas = {figures.get("beta") for figures, _ in options}
+        if len(betas) > 1 and None not in betas and not self._book.gives(name, "beta"):
+            self._book.bar_mixing(name, options[0][1])
+            return
+        for figures, row in options:
+            if figures.pop("beta", None) is not None:
+                self._book.read(name, row, ["beta"])
+
+    def _compulsory_notes(self) -> list[str]:
+        """In an upgrade, what is new is more often meant as an offer."""
+        if not self._kept or "min_per_subsystem" in self.counts.model_fields_set:
+            return []
+        new = [
+            repr(name)
+            for name, places in self._places.items()
+            if name not in self._kept
+            and self._rules.get(name, _PLAIN).min is None
+            and not any(self._rows[at].properties.get("installed") for at in places)
+        ]
+        if not new:
+            return []
+        return [
+            f"Every design must buy a part for {some(new)}, where there is nothing to keep. If "
+            "that is only on offer, add `counts = { min_per_subsystem = 0 }`; if it is meant, "
+            "give it a `min` of 1."
+        ]
 
     def _existing_components(self) -> frozenset[str]:
         if self.existing != "keep":
@@ -251,10 +332,10 @@ class RedundancyProblem(AllocationProblem):
     def _encode(self, design: Mapping[Any, Any]) -> list[float]:
         point = super()._encode(design)
         for name in self._mixed(point):
-            if not self._rules[name].is_independent:
+            if not self._holding(name, point).has_mixed_formula:
                 raise InputError(
-                    f"design.{name}: standby and limited crews have no formula for parts of "
-                    "several options, installed ones included"
+                    f"design.{name}: standby, limited crews, proof tests and betas that differ "
+                    "have no formula for parts of several options, installed ones included"
                 )
         return point
 
@@ -270,16 +351,15 @@ class RedundancyProblem(AllocationProblem):
         ]
 
     def _holdings(self, point: Sequence[float]) -> dict[str, Holding]:
-        holdings = {}
-        for name, places in self._places.items():
-            sheets = [self._rows[at].sheet for at in places]
-            counts = [
-                int(point[at]) + sheet.installed for at, sheet in zip(places, sheets, strict=True)
-            ]
-            holdings[name] = Holding(
-                sheets, counts, self._rules.get(name, _PLAIN), name in self._kept
-            )
-        return holdings
+        return {name: self._holding(name, point) for name in self._places}
+
+    def _holding(self, name: str, point: Sequence[float]) -> Holding:
+        places = self._places[name]
+        sheets = [self._rows[at].sheet for at in places]
+        counts = [
+            int(point[at]) + sheet.installed for at, sheet in zip(places, sheets, strict=True)
+        ]
+        return Holding(sheets, counts, self._rules.get(name, _PLAIN), name in self._kept)
 
     def _arrangements(
         self, point: Sequence[float], assessment: _core.Assessment
@@ -308,7 +388,10 @@ class RedundancyProblem(AllocationProblem):
         details: dict[str, Any] = {}
         if self._is_upgrade():
             details[f"{self.measure}_before"] = objective.assess([0] * len(point)).system.works
-        if self.measure == "availability":
+        if self.goal.pfd_avg is not None:
+            details["pfd_avg"] = fails = assessment.system.fails
+            details |= {"risk_reduction_factor": 1 / fails} if fails > 1e-300 else {}
+        elif self.measure == "availability":
             details |= outage_details(assessment.system.fails, assessment.outage_frequency)
         if self.goal.failure_cost is not None:
             details["expected_loss"] = self.goal.failure_cost * assessment.system.fails
@@ -317,11 +400,19 @@ class RedundancyProblem(AllocationProblem):
 
 def _extras(row: Row, columns: Sequence[str]) -> Figures:
     """What an option has besides its way of failing."""
-    given = [key for key in ("start", "capacity", "installed") if key in columns and row.has(key)]
     extras: Figures = {}
-    for key in given:
-        if key == "capacity":
-            extras[key] = row.amount(key)
-        elif not row.is_dash(key):
-            extras[key] = row.probability(key) if key == "start" else row.integer(key, minimum=0)
-    return extras
+    if "capacity" in columns and row.has("capacity"):
+        extras["capacity"] = row.amount("capacity")
+    readers: dict[str, Callable[[str], float]] = {
+        "start": row.probability,
+        "installed": lambda key: row.integer(key, minimum=0),
+        "beta": row.probability,
+        "test_interval": row.hours,
+    }
+    return extras | {
+        key: read(key) for key, read in readers.items() if key in columns and _is_given(row, key)
+    }
+
+
+def _is_given(row: Row, key: str) -> bool:
+    return row.has(key) and not row.is_dash(key)

@@ -11,7 +11,7 @@ from grapopt._common.names import suggestion
 from grapopt._read import Row
 from grapopt.systems._datasheet import Datasheet, Mission
 
-KEYS = ("needed", "demand", "min", "max", "mixing", "beta", "strategy", "switch", "crews")
+KEYS = ("needed", "demand", "min", "max", "mixing", "beta", "strategy", "switch", "crews", "voting")
 ALIASES = {"k": "needed", "required": "needed", "beta_factor": "beta", "repair_crews": "crews"}
 ALIASES |= dict.fromkeys(["β", "β_factor", "ccf_beta"], "beta")
 ALIASES |= {
@@ -19,6 +19,10 @@ ALIASES |= {
     for noun in ("units", "parts", "number", "no.", "qty")
     for verb in ("needed", "required")
 }
+ALIASES |= dict.fromkeys(["vote", "moon"], "voting")
+ALIASES |= dict.fromkeys(["proof_test_interval", "proof_test", "test_period"], "test_interval")
+ALIASES |= dict.fromkeys(["start_probability", "probability_of_starting"], "start")
+_VOTE = re.compile(r"(\d{1,5}) ?(?:oo|of|out.of|-out-of-) ?(\d{1,5})", re.IGNORECASE)
 STRATEGIES = ("active", "cold", "active-or-cold", "mixed")
 _MAX_PARTS = 100_000
 
@@ -71,6 +75,12 @@ class Holding(NamedTuple):
     rules: Rules = Rules()
     keeps_existing: bool = False
 
+    @property
+    def has_mixed_formula(self) -> bool:
+        """Whether parts of several options can be evaluated together."""
+        own = (sheet.test_interval is not None or sheet.beta is not None for sheet in self.sheets)
+        return self.rules.is_independent and not any(own)
+
     def model(self, mission: Mission) -> _core.SubsystemModel:
         sheets = [sheet.native(mission) for sheet in self.sheets]
         return _core.SubsystemModel(sheets, self.rules.native(), mission.native())
@@ -86,14 +96,25 @@ class RuleBook:
         for key in keys:
             if not row.has(key) or row.is_dash(key):
                 continue
-            value = read_rule(row, key)
-            earlier, first = self._given.setdefault(subsystem, {}).setdefault(key, (value, row))
-            if earlier != value:
-                raise row.error(
-                    key,
-                    f"this holds for the whole of {subsystem!r}, but is {value} here and "
-                    f"{earlier} in {first.where}",
-                )
+            for rule, value in (
+                _vote(row) if key == "voting" else {key: read_rule(row, key)}
+            ).items():
+                given = self._given.setdefault(subsystem, {})
+                earlier, first = given.setdefault(rule, (value, row))
+                if earlier != value:
+                    what = "this" if rule == key else f"its {rule}"
+                    raise row.error(
+                        key,
+                        f"{what} holds for the whole of {subsystem!r}, but is {value} here and "
+                        f"{earlier} in {first.where}",
+                    )
+
+    def bar_mixing(self, subsystem: str, row: Row) -> None:
+        """For options that have a formula only among their own kind."""
+        self._given.setdefault(subsystem, {})["mixing"] = False, row
+
+    def gives(self, subsystem: str, key: str) -> bool:
+        return key in self._given.get(subsystem, ())
 
     def has(self, key: str) -> bool:
         return any(key in given for given in self._given.values())
@@ -108,6 +129,25 @@ class RuleBook:
     def where(self, subsystem: str) -> str:
         _, row = next(iter(self._given[subsystem].values()))
         return row.where
+
+
+def _vote(row: Row) -> dict[str, int]:
+    """As "2oo3", or "1oo1 or 1oo2" to leave the number of parts open."""
+    votes = [(int(k), int(n)) for k, n in _VOTE.findall(row.name("voting"))]
+    needs, sizes = {k for k, _ in votes}, {n for _, n in votes}
+    rest = re.sub(r"\bor\b|[\s,;/]", "", _VOTE.sub("", row.name("voting")))
+    if (
+        rest
+        or len(needs) != 1
+        or not 1 <= min(needs) <= min(sizes)
+        or len(sizes) <= max(sizes) - min(sizes)
+    ):
+        raise row.error(
+            "voting",
+            f"expected a vote such as 2oo3, or a run of votes that need as many parts, such as "
+            f"1oo1 or 1oo2; got {row.name('voting')!r:.60}",
+        )
+    return {"needed": needs.pop(), "min": min(sizes), "max": max(sizes)}
 
 
 def read_rule(row: Row, key: str) -> Any:

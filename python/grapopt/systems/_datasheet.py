@@ -49,6 +49,8 @@ class Datasheet(NamedTuple):
     installed: int = 0
     error_factor: float | None = None
     error_group: str | None = None
+    test_interval: float | None = None
+    beta: float | None = None
 
     @classmethod
     def of(cls, figures: Figures) -> "Datasheet":
@@ -61,11 +63,12 @@ class Datasheet(NamedTuple):
         elif (rate := constant_rate(figures)) is not None:
             life = Exponential(rate)
         extras = figures.get("start", 1.0), figures.get("capacity", 1.0)
-        errors = figures.get("error_factor"), figures.get("error_group")
-        return cls(chance, life, figures.get("mttr"), *extras, figures.get("installed", 0), *errors)
+        rest = map(figures.get, ("error_factor", "error_group", "test_interval", "beta"))
+        return cls(chance, life, figures.get("mttr"), *extras, figures.get("installed", 0), *rest)
 
     def is_repaired(self, mission: Mission) -> bool:
-        return mission.repairable and self.repair_time is not None and self.life is not None
+        is_mended = self.repair_time is not None or self.test_interval is not None
+        return mission.repairable and is_mended and self.life is not None
 
     def life_decides(self, mission: Mission) -> bool:
         """Whether the lifetime alone would give a chance of working."""
@@ -101,7 +104,14 @@ class Datasheet(NamedTuple):
             else:
                 chance = self.life.survival(mission.time or 0)
         return _core.Datasheet(
-            chance, life, self.repair_time, self.start, self.capacity, self.installed
+            chance,
+            life,
+            self.repair_time,
+            self.start,
+            self.capacity,
+            self.installed,
+            self.test_interval,
+            self.beta,
         )
 
 

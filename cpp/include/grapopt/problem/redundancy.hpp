@@ -170,7 +170,7 @@ class RedundancyProblem final : public Allocation {
         throw InputError(detail::text("subsystem ", i, ": ", error.what()));
       }
       if (!options.empty()) designed_.push_back(i);
-      holdings.exclusive.push_back(!rules.allows_mixing());
+      holdings.exclusive.push_back(!models_[i].allows_mixing());
       for (std::size_t k = 0; k < options.size(); ++k) parts_[options[k]] = models_[i].part(k);
       subsystems_[i] = models_[i].with_existing({});
     }

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "grapopt/subsystem/distributions.hpp"
+#include "grapopt/subsystem/proof_test.hpp"
 
 namespace grapopt {
 
@@ -62,6 +63,10 @@ struct Datasheet {
   double start = 1;                                  ///< The chance of starting when called.
   double capacity = 1;                               ///< Counts only against a `demand`.
   std::size_t installed = 0;  ///< Parts already owned. They use no resources, and are in no point.
+  /// For an availability: failures stay hidden until a proof test, which comes this often.
+  std::optional<double> test_interval = std::nullopt;
+  /// In place of its subsystem's, which then holds one option only.
+  std::optional<double> beta = std::nullopt;
 
   static Datasheet of(Probability chance) { return {chance}; }
   static Datasheet of(Lifetime life) { return {std::nullopt, life}; }
@@ -72,9 +77,27 @@ struct Datasheet {
   /// Null unless the lifetime decides the chance of working.
   [[nodiscard]] const Lifetime* lifetime() const { return !chance && life ? &*life : nullptr; }
 
-  /// How often the part fails while it runs, if it is repaired.
+  [[nodiscard]] bool is_tested(const Mission& mission) const {
+    return mission.repairable && test_interval && lifetime() != nullptr;
+  }
+
+  /// If `is_tested`: the mean between tests of `whole(part)`, given one part's chance at the time.
+  template <class Whole>
+  [[nodiscard]] Probability between_tests(const Whole& whole) const {
+    return detail::mean_between_tests(life.value_or(Lifetime{}).rate, test_interval.value_or(0),
+                                      repair_time.value_or(0),
+                                      [&](double age) { return whole(at_age(age)); });
+  }
+
+  /// If `is_tested`: at the worst time.
+  [[nodiscard]] Probability before_mending() const {
+    return at_age(test_interval.value_or(0) + repair_time.value_or(0));
+  }
+
+  /// How often the part fails while it runs, if it is repaired at once.
   [[nodiscard]] std::optional<double> repaired_rate(const Mission& mission) const {
-    if (!mission.repairable || !repair_time || lifetime() == nullptr) return std::nullopt;
+    if (!mission.repairable || !repair_time || test_interval || lifetime() == nullptr)
+      return std::nullopt;
     return lifetime()->failure_rate();
   }
 
@@ -101,11 +124,18 @@ struct Datasheet {
   /// Of one part that runs.
   [[nodiscard]] Probability works(const Mission& mission) const {
     detail::require_between("start", start, 0, 1);
-    const Probability running = once_started(mission);
-    return start == 1 ? running : in_series(Probability::of_working(start), running);
+    return with_start(once_started(mission));
   }
 
  private:
+  [[nodiscard]] Probability with_start(Probability running) const {
+    return start == 1 ? running : in_series(Probability::of_working(start), running);
+  }
+
+  [[nodiscard]] Probability at_age(double age) const {
+    return with_start(life.value_or(Lifetime{}).survival(age));
+  }
+
   [[nodiscard]] Probability once_started(const Mission& mission) const {
     if (chance) {
       detail::require(detail::is_valid(*chance), "reliability ", chance->works,
@@ -115,6 +145,14 @@ struct Datasheet {
     if (!life) throw InputError("a part needs a chance of working or a lifetime");
     life->validate();
     if (repair_time) detail::require_at_least("a repair time", *repair_time, 0);
+    if (const double interval = test_interval.value_or(0); is_tested(mission)) {
+      detail::require_at_least("a test interval", interval, 0);
+      detail::require(life->is_exponential(),
+                      "a Weibull or gamma life has no formula with a test interval");
+      const Lifetime law = *life;
+      return detail::mean_between_tests(law.rate, interval, repair_time.value_or(0),
+                                        [&](double age) { return law.survival(age); });
+    }
     if (repaired_rate(mission)) {
       const double load = repair_load();
       return load == kInfinity ? Probability{} : Probability{1 / (1 + load), load / (1 + load)};

@@ -1,10 +1,12 @@
 // How a subsystem's parts make up its chance of working. Problems and provers ask here, and this
-// picks the formula: supply.hpp for parts that all run, standby.hpp or repair.hpp for the rest.
+// picks the formula: supply.hpp for parts that all run, and standby.hpp, repair.hpp or
+// proof_test.hpp for the rest.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -19,6 +21,13 @@ namespace grapopt::detail {
 struct BetaSplit {
   Probability spared{1, 0};
   double hazard = 0;  ///< Of the common cause.
+
+  /// Of a part whose hazard has the share `beta` in common with the others'.
+  static BetaSplit of(double beta, Probability part) {
+    if (beta == 0 || part.works == 0) return {};
+    const double common = beta * hazard_of(part);
+    return {of_hazard(common), common};
+  }
 
   /// Each part keeps its overall reliability.
   [[nodiscard]] Probability independent(Probability part) const {
@@ -42,9 +51,14 @@ class SubsystemModel {
       : options_(std::move(options)), rules_(rules), mission_(mission) {
     for (const Datasheet& option : options_) parts_.push_back(option.works(mission));
     if (rules.existing) existing_ = rules.existing->works(mission);
+    for (const Datasheet& option : options_) {
+      has_beta_ = has_beta_ || option.beta.value_or(rules.beta) > 0;
+      are_alike_ = are_alike_ || option.beta || option.is_tested(mission);
+    }
+    rules_.mixing = rules.mixing && !are_alike_;
     validate();
-    is_plain_ = rules.is_independent() && demand() == 1 && !has_demand() && !has_beta() &&
-                !rules.existing &&
+    is_plain_ = rules.is_independent() && !are_alike_ && demand() == 1 && !has_demand() &&
+                !has_beta() && !rules.existing &&
                 std::none_of(options_.begin(), options_.end(),
                              [](const Datasheet& option) { return option.installed > 0; });
     if (mixes() && (rules.demand || rules.needed > 1)) {
@@ -66,17 +80,17 @@ class SubsystemModel {
     return rules_.demand ? std::min(options_[option].capacity, demand()) : 1;
   }
 
+  [[nodiscard]] bool allows_mixing() const { return rules_.allows_mixing(); }
+
   /// Whether a mix may hold several options. If so, `levels` and `split` give its chance.
-  [[nodiscard]] bool mixes() const { return rules_.allows_mixing() && size() > 1; }
+  [[nodiscard]] bool mixes() const { return allows_mixing() && size() > 1; }
   [[nodiscard]] const SupplyLevels& levels() const { return levels_; }
   [[nodiscard]] bool has_demand() const { return rules_.demand.has_value(); }
-  [[nodiscard]] bool has_beta() const { return rules_.beta > 0; }
+  [[nodiscard]] bool has_beta() const { return has_beta_; }
 
   /// For a mix whose most reliable part is of the option `best`.
   [[nodiscard]] BetaSplit split(std::size_t best) const {
-    if (!has_beta() || parts_[best].works == 0) return {};
-    const double hazard = rules_.beta * hazard_of(parts_[best]);
-    return {of_hazard(hazard), hazard};
+    return BetaSplit::of(beta(best), parts_[best]);
   }
 
   [[nodiscard]] bool is_better(std::size_t option, std::size_t other) const {
@@ -132,10 +146,15 @@ class SubsystemModel {
       const std::size_t running = shops_[option].spares_wait ? needed(option) : count;
       return {shops_[option].steady_state(count).up, std::min(running, count)};
     }
-    const BetaSplit cause = split(option);
-    return {in_series(cause.spared,
-                      k_out_of_n(needed(option), count, cause.independent(parts_[option]))),
-            count};
+    const auto whole = [&](Probability part) {
+      const BetaSplit cause = BetaSplit::of(beta(option), part);
+      return in_series(cause.spared, k_out_of_n(needed(option), count, cause.independent(part)));
+    };
+    if (!is_tested(option)) return {whole(parts_[option]), count};
+    // The parts are tested together, so they age together, and the mean is taken of the whole.
+    const auto [place, is_new] = tested_.try_emplace({option, count});
+    if (is_new) place->second = options_[option].between_tests(whole);
+    return {place->second, count};
   }
 
   /// No number of parts of this option alone does better.
@@ -143,7 +162,10 @@ class SubsystemModel {
     if (needed(option) == kNone) return {};
     if (!standby_.empty()) return standby_[option].best();
     if (!shops_.empty()) return shops_[option].best();
-    return parts_[option].works == 0 ? Probability{} : split(option).spared;
+    const auto floor = [&](Probability part) {
+      return part.works == 0 ? Probability{} : BetaSplit::of(beta(option), part).spared;
+    };
+    return is_tested(option) ? options_[option].between_tests(floor) : floor(parts_[option]);
   }
 
   /// How many parts of this option alone must work; `kNone` if no number is enough.
@@ -169,7 +191,9 @@ class SubsystemModel {
         return like_parts(option, count).chance.fails - limit.fails > negligible;
       // Without the beta factor, so that it is enough beside a better option too. Parts in standby
       // are no further from their floor than if they all ran.
-      return k_out_of_n(needed(option), count, parts_[option]).fails > negligible;
+      const Probability worst =
+          is_tested(option) ? options_[option].before_mending() : parts_[option];
+      return k_out_of_n(needed(option), count, worst).fails > negligible;
     };
     std::size_t low = needed(option) - 1;
     std::size_t high = low + 1;
@@ -206,6 +230,7 @@ class SubsystemModel {
     const std::size_t option = best_option(counts);
     if (standby_.empty() || option == kNone) {
       SubsystemModel later = *this;
+      later.mission_.repairable = false;
       for (std::size_t i = 0; i < size(); ++i)
         later.parts_[i] = options_[i].works(Mission::lasting(time));
       return later.of_parts(counts).chance;
@@ -226,6 +251,7 @@ class SubsystemModel {
       if (chances.size() % 64 == 0) stop.check();
       other.standby_.clear();
       other.shops_.clear();
+      other.tested_.clear();
       for (std::size_t i = 0; i < size(); ++i) {
         other.options_[i] = options_[i].scaled(*factor++, mission_);
         other.parts_[i] = other.options_[i].works(mission_);
@@ -242,6 +268,14 @@ class SubsystemModel {
  private:
   [[nodiscard]] double demand() const {
     return rules_.demand.value_or(static_cast<double>(rules_.needed));
+  }
+
+  [[nodiscard]] double beta(std::size_t option) const {
+    return options_[option].beta.value_or(rules_.beta);
+  }
+
+  [[nodiscard]] bool is_tested(std::size_t option) const {
+    return options_[option].is_tested(mission_);
   }
 
   static double frequency(double rate, Probability part) {
@@ -263,12 +297,15 @@ class SubsystemModel {
     std::size_t kinds = 0;
     for (const Datasheet& option : options_) {
       require_at_least("capacity", option.capacity, 0);
+      require_between("beta", option.beta.value_or(0), 0, 1);
+      require(rules_.is_independent() || !option.is_tested(mission_),
+              "a test interval has no formula with standby or limited crews");
       require(option.installed <= kMaxParts, "at most ", kMaxParts, " parts can be installed");
       kinds += option.installed > 0 ? 1 : 0;
     }
     require(kinds <= 1 || rules_.allows_mixing(),
-            "parts of several options are installed, but standby, crews and mixing = false allow "
-            "only one");
+            "parts of several options are installed, but standby, crews, proof tests, betas "
+            "that differ and mixing = false allow only one");
   }
 
   void add_like_parts(std::size_t option) {
@@ -303,6 +340,8 @@ class SubsystemModel {
     if (total == counts[best]) return like_parts(best, total, stop);
     require(rules_.is_independent(),
             "standby and limited crews have no formula for parts of several options");
+    require(!are_alike_,
+            "proof tests and betas that differ have no formula for parts of several options");
     if (!mixes()) return mixing().of_parts(counts, stop);
     const BetaSplit cause = split(best);
     return {in_series(cause.spared, normalized(covers(counts, cause, stop)[0])), total};
@@ -336,9 +375,9 @@ class SubsystemModel {
       return frequency(best_rate.value_or(0), {critical, 0}) * static_cast<double>(needed(best));
     }
     if (!standby_.empty()) return std::nullopt;
-    if (!mixes() && size() > 1) return mixing().frequency_of_parts(counts);
+    if (!mixes() && size() > 1 && !are_alike_) return mixing().frequency_of_parts(counts);
     const BetaSplit cause = split(best);
-    const double common_rate = has_beta() ? rules_.beta * best_rate.value_or(0) : 0;
+    const double common_rate = has_beta() ? beta(best) * best_rate.value_or(0) : 0;
     double sum = frequency(common_rate, of_parts(counts).chance);
     for (std::size_t i = 0; i < size(); ++i) {
       if (counts[i] == 0 || parts_[i].works == 0) continue;
@@ -357,9 +396,9 @@ class SubsystemModel {
   /// The chance that `others` fall short, but not with one more working part of the option.
   [[nodiscard]] double critical(const Counts& others, std::size_t option,
                                 const BetaSplit& cause) const {
-    if (size() == 1) {
-      if (needed(0) > others[0] + 1) return 0;
-      return binomial(others[0], cause.independent(parts_[0]))[needed(0) - 1];
+    if (!mixes()) {
+      if (needed(option) > others[option] + 1) return 0;
+      return binomial(others[option], cause.independent(parts_[option]))[needed(option) - 1];
     }
     const Probability* without = covers(others, cause).data();
     const Probability with = levels_.with_one_working(without, option);
@@ -373,9 +412,13 @@ class SubsystemModel {
   std::vector<Probability> parts_;
   Probability existing_;
   bool is_plain_ = false;  ///< Bought parts in parallel, and no more.
+  bool has_beta_ = false;
+  bool are_alike_ = false;  ///< Whether some option has a formula only among its own kind.
   SupplyLevels levels_;
   std::vector<RepairShop> shops_;         ///< By option, if that is the model.
   mutable std::vector<Standby> standby_;  ///< Likewise.
+  mutable std::map<std::pair<std::size_t, std::size_t>, Probability>
+      tested_;  ///< By option and count.
   mutable std::vector<Probability> covers_;
   mutable Counts held_;
 };

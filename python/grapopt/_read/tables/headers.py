@@ -21,6 +21,12 @@ _BRACKETED = re.compile(r"(.+?)[\s_,]*(?:\(((?:[^()]|\([^()]*\))+)\)|\[(.+)\]|\{
 _BEFORE_UNIT = re.compile(r"(?<=[^\s_])(?:[\s_]*[,:][\s_]*|[\s_]+(?:in[\s_]+)?|(?=[/%$€£¥]))", re.I)
 _SET_APART = re.compile(r"[^_][(\[]")
 _RATE_BY_UNIT = re.compile(r"failures?[\s_(\[]*(?:per[\s_]|/)|fp(?:mh|h|y)$", re.IGNORECASE)
+# Too doubtful for aliases: a "Max qty" may be of one option or of its whole subsystem.
+_MAY_MEAN = {
+    "max": re.compile(r"max(?:imum|\.)?(?:qty|quantity|units)"),
+    "min": re.compile(r"min(?:imum|\.)?(?:qty|quantity|units)"),
+    "errorfactor": re.compile(r"uncertainty|ef$"),
+}
 _MAX_HEADING = 120
 # What pandas calls a column that had no heading.
 _UNNAMED = re.compile(r"Unnamed: [0-9]+")
@@ -215,6 +221,13 @@ class Schema:
 
     def near_miss(self, heading: str, present: Collection[str]) -> str | None:
         """The same among the lenient columns."""
+        for meant, pattern in _MAY_MEAN.items():
+            if (
+                pattern.match(column_key(heading))
+                and meant in self._lenient
+                and meant not in present
+            ):
+                return self.known[meant]
         return self._closest(heading, self._lenient, present)
 
     def _closest(self, heading: str, keys: tuple[str, ...], present: Collection[str]) -> str | None:

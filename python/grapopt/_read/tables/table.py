@@ -68,6 +68,7 @@ _COUNT_OR_CHANCE = re.compile(
 # What a cell has that is meant for the model, even if it is no value that the model takes.
 _WORDS_OF = {
     **dict.fromkeys(_PLAIN_NUMBERS, _COUNT_OR_CHANCE),
+    "voting": re.compile(r"\d ?-?(?:oo|of|out.of)-? ?\d", re.IGNORECASE),
     "error_group": re.compile("."),
     "distribution": re.compile("weib|gam|exp|norm|erlang", re.IGNORECASE),
     "strategy": re.compile(
