@@ -203,7 +203,7 @@ def test_check_tells_a_sure_hit_from_a_chance():
 
 def test_the_report_explains_the_interval_of_an_estimated_supply(tmp_path, monkeypatch):
     cramped = partial(grapopt.supply, memory_limit=1, tolerance=0.5)
-    monkeypatch.setattr("grapopt._present.report.page.supply", cramped)
+    monkeypatch.setattr("grapopt._present.report.supply.supply", cramped)
     page = report(tmp_path, *solved("towns"), time_limit=0)
     assert {"lower", "upper"} <= set(page.texts["th"])
     assert "Lower and upper are the interval on its unreliability." in page.source
@@ -280,7 +280,7 @@ def test_without_repair_a_lasting_cause_occurs_at_its_rate():
         ("name,probability,duration,fit\nc,0.1,x,x", 0.1, ""),
         ("name,mtbf,mttr,duration,fit\nc,9,1,x,x", 0.1, ""),
         ("name,probability,affects,mtbf,repair time\nc,-,fit,9,1\nc,,duration,,", 0.1, ""),
-        ("name,probability,affects,mttr\nc,0.1,fit,4\nc,,duration,4", 0.1, "and not the mttr"),
+        ("name,probability,affects,mttr\nc,0.1,fit,4\nc,,duration,4", 0.1, "and not the 'mttr'"),
         ("name,affects,lambda,mtbf,mttr\nc,fit;duration,0.25,9,1", 0.2, "and not the mtbf"),
         ("name,affects,frequency,mtbf,mttr\nc,fit;duration,rare,9,1", 0.1, "not the frequency"),
         ("name,affects,Frequency (per year),mttr\nc,fit;duration,1,2190", 0.2, ""),
@@ -303,3 +303,15 @@ def test_a_frequency_needs_its_unit():
     assert storm.probability == pytest.approx(8 / 8768)
     with pytest.raises(grapopt.InputError, match="row 1, column 'frequency': give its unit"):
         grapopt.Series(["a"], causes=[cause | {"frequency": 0.02}])
+
+
+def test_one_sheet_of_sites_gives_the_demand_and_the_coordinates(tmp_path):
+    links, sites = tmp_path / "links.csv", tmp_path / "sites.csv"
+    links.write_text("A end,B end,reliability\nhub,a,0.9\nhub,b,0.9\n")
+    sites.write_text(
+        "Site name,Latitude,Longitude,Customers,Colour code,Height\n"
+        "hub,52,1,,red,3\na,52.1,1.2,300,red,4\nb,52.2,0.9,100,red,5\n"
+    )
+    network = grapopt.Network(links, "hub", sinks="all", demand=sites, coordinates=sites)
+    assert (network.demand, network.coordinates["a"]) == ({"a": 300, "b": 100}, (1.2, 52.1))
+    assert set(grapopt.check(network).notes) == {"sites.csv: the column 'Height' is not used."}

@@ -34,7 +34,9 @@ LINK_ATTRIBUTES = Schema((), ("name", "directed", *PLAIN_FIGURES), ALIASES, OTHE
 LINKS = Schema(
     ("from", "to"),
     LINK_ATTRIBUTES.optional,
-    ALIASES | {"source": "from", "target": "to"},
+    ALIASES
+    | dict.fromkeys(("source", "a end", "site a", "node a", "from site", "from node"), "from")
+    | dict.fromkeys(("target", "b end", "z end", "site b", "node b", "to site", "to node"), "to"),
     OTHER_FIGURES,
 )
 

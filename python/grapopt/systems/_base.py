@@ -338,11 +338,18 @@ class System(ABC):
         """If the name is that of a part which cannot fail."""
         return None
 
-    def _account(self, table: Table) -> None:
-        """Records how a table was read, and what was left of it. Call it after reading the rows."""
-        extras = account_for(table)
+    def _account(self, table: Table, readings: Iterable[Table] = ()) -> None:
+        """Records how a table was read, and what was left of it. Call it after reading the rows.
+
+        The columns that other `readings` of its file use are not left.
+        """
+        uses = (table_use(each, account_for(each)) for each in readings if each is not table)
+        used = [column.heading for use in uses for column in use.columns if column.use == "read"]
+        extras = account_for(table, expected=used)
         self._remarks += [*table.notes, *extras.notes]
-        self._tables += (table_use(table, extras),)
+        whole = table_use(table, extras)
+        own = [each for each in whole.columns if each.use == "read" or each.heading not in used]
+        self._tables += (whole._replace(columns=tuple(own)),)
 
     def _read_data(self, data: Mapping[str, Any]) -> None:
         """What a component has of its own comes before a value for all."""

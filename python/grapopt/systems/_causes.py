@@ -7,7 +7,7 @@ from typing import Any
 
 from grapopt._common.arguments import by_name
 from grapopt._common.names import suggestion
-from grapopt._common.values import has_unit, parse_probability
+from grapopt._common.values import has_unit, parse_probability, shown
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.figures import ALIASES, constant_rate, read_figures
 from grapopt._read.tables.headers import column_key
@@ -125,7 +125,9 @@ def gather_causes(
         has_chance = row.has("probability") and not (given and row.is_dash("probability"))
         if given and (has_chance or type(found.get(name)) is Cause):
             row.overrule(given)
-            remarks += [(row.where, overruling("probability", table.heading(key))) for key in given]
+            remarks += [
+                (row.where, overruling("probability", shown(table.heading(key)))) for key in given
+            ]
             given = []
         if name not in found:
             found[name] = _cause(name, row, given, table, remarks)

@@ -25,7 +25,9 @@ DEGREES, LENGTHS = ("longitude", "latitude"), ("easting", "northing")
 
 _WHERE = "system.coordinates"
 _LONGITUDES, _LATITUDES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
-_ALIASES = dict.fromkeys(("name", "id", "junction", "town", "city", "site"), "node")
+_ALIASES = dict.fromkeys(
+    ("name", "id", "junction", "town", "city", "site", "site name", "node name"), "node"
+)
 _ALIASES |= dict.fromkeys((*_LONGITUDES, "easting", "x coord", "x coordinate"), "x")
 _ALIASES |= dict.fromkeys((*_LATITUDES, "northing", "y coord", "y coordinate"), "y")
 _ON_EARTH = [(east, north) for east in _LONGITUDES for north in _LATITUDES]

@@ -12,8 +12,10 @@ from grapopt.systems._terminals import NodeFinder
 
 DemandSource: TypeAlias = "Mapping[Any, object] | TableSource"
 
-_ALIASES = dict.fromkeys(("name", "node", "junction", "town", "site"), "sink")
-_ALIASES |= dict.fromkeys(("base demand", "load"), "demand")
+_ALIASES = dict.fromkeys(
+    ("name", "node", "junction", "town", "site", "site name", "node name"), "sink"
+)
+_ALIASES |= dict.fromkeys(("base demand", "load", "customers"), "demand")
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300
 """So that the total is finite."""
@@ -74,7 +76,9 @@ def _read_entries(
             raise InputError(f"{wide.where}: give every sink's demand in one unit") from None
         return wide, [(name, row.where, row.amount(name)) for row in wide for name in names]
     table.leave_out_totals(lambda row: row.has("sink") and row.name("sink") in sinks)
-    return table, [(row.name("sink"), row.where, row.amount("demand")) for row in table]
+    # A sheet of all the sites leaves the sources' demand empty.
+    rows = [row for row in table if row.has("demand") or row.name("sink") in sinks]
+    return table, [(row.name("sink"), row.where, row.amount("demand")) for row in rows]
 
 
 def _by_columns(given: TableSource, where: str, names: Sequence[str]) -> Table | None:

@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -112,20 +112,24 @@ class Network(System):
         sheets |= link_sheets(table, self._links.names, self.fails != "nodes", self._place, remarks)
         self._is_yearly = table.is_yearly(AGEING)
         super().__init__(self._components(), data, sheets)
+        by_node: list[Table] = []
         self.demand = presets and preset_demand(presets, self._ends)
         if demand is not None:
-            self.demand = self._read_demand(demand, "system.demand", find)
+            self.demand = self._read_demand(demand, "system.demand", find, by_node.append)
         self._labels = dict(find.labels)
         self._captions = {} if graph is None else node_labels(graph)
         found, self._axes = Coordinates({}) if graph is None else coordinates_in(graph)
         stated = dict(presets.coordinates if presets else {})
         if coordinates is not None:
-            points, axes = read_coordinates(coordinates, find, self._account)
+            points, axes = read_coordinates(coordinates, find, by_node.append)
             if points.keys() >= {*found, *stated}:
                 self._axes = axes
             stated |= points
         self._found_at = {node: at for node, at in found.items() if node not in stated}
         self.coordinates = self._found_at | stated
+        for each in by_node:
+            # One sheet of sites may hold both the demand and the coordinates.
+            self._account(each, [other for other in by_node if other.where == each.where])
         self._remarks += remarks
         self._account(table)
         self._remarks += [] if graph is None else unused_attribute_notes(graph, where)
@@ -230,11 +234,15 @@ class Network(System):
             )
 
     def _read_demand(
-        self, given: DemandSource, where: str, find: NodeFinder | None = None
+        self,
+        given: DemandSource,
+        where: str,
+        find: NodeFinder | None = None,
+        account: Callable[[Table], None] | None = None,
     ) -> dict[str, float]:
         self._refuse_peers(where)
         find = find or NodeFinder.with_labels(self.nodes, self._labels)
-        return read_demand(given, where, self.sinks, find, self._account)
+        return read_demand(given, where, self.sinks, find, account or self._account)
 
     def _refuse_peers(self, where: str) -> None:
         if self._ends.are_peers:

@@ -51,8 +51,12 @@ def node_sheets(
         if row.keys() & {"reliability", "unreliability"}:
             raise InputError(f"{where}: node {name!r} has a reliability, {mend}")
     for name, row in itertools.islice(nodes.items(), 1):
-        remarks.append(f"{where}: node {name!r} has a {next(iter(row)).replace('_', ' ')}, {mend}.")
+        remarks.append(f"{where}: node {name!r} has {_one(next(iter(row)))}, {mend}.")
     return {}
+
+
+def _one(key: str) -> str:
+    return f"{'an' if key.startswith(('error', 'avail')) else 'a'} {key.replace('_', ' ')}"
 
 
 def link_sheets(
