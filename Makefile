@@ -10,7 +10,7 @@ CMAKE_FLAGS ?=
 
 .PHONY: demo test test-cpp test-python test-oldest test-packaging lint tidy format stubs docs bench bench-cpp bench-build clean
 
-demo: $(VENV)/installed
+demo: $(VENV)/has-plot $(VENV)/has-excel
 	$(BIN)/grapopt solve examples/data-centre.toml
 
 test: test-cpp test-python
@@ -78,6 +78,6 @@ $(VENV)/installed: $(VENV)/has-tools $(NATIVE)
 	$(BIN)/python -m compileall -q python
 	touch $@
 
-$(VENV)/has-test $(VENV)/has-lint $(VENV)/has-docs $(VENV)/has-bench: $(VENV)/has-%: pyproject.toml | $(VENV)/installed
+$(VENV)/has-plot $(VENV)/has-excel $(VENV)/has-test $(VENV)/has-lint $(VENV)/has-docs $(VENV)/has-bench: $(VENV)/has-%: pyproject.toml | $(VENV)/installed
 	$(BIN)/python .ci/extra.py $* | xargs -0 $(BIN)/python -m pip install --quiet
 	touch $@
