@@ -88,12 +88,12 @@ def test_an_upgrade_is_shown_before_and_after(tmp_path):
         network, options, goal, limits={"cost": 1500}, existing="keep"
     )
     page = report(tmp_path, problem, grapopt.solve(problem))
-    assert "Buy 1 part, for a total cost of 1,200 $." in page.texts["p"]
+    assert "Buy 1 part, for a total cost of $1,200." in page.texts["p"]
     assert "is then 8.76 hours, against 3.65 days before the upgrade" in page.source
     assert "3 nines; before, 0.99" in page.source
     # The next part lies beyond the budget.
     assert (
-        "by 1,200 $ would bring the downtime a year from 8.76 hours to 52.6 minutes" in page.source
+        "by $1,200 would bring the downtime a year from 8.76 hours to 52.6 minutes" in page.source
     )
     assert "main: add 1 × new" in page.texts["td"]
 
@@ -111,17 +111,6 @@ def test_the_shares_of_a_series_tell_its_subsystems_apart(tmp_path):
     shares = [(1 - row["reliability"]) / result.unreliability for row in result.subsystems.values()]
     widths = [float(width) / 100 for width in re.findall(r'<i style="width:([\d.]+)%', page.source)]
     assert widths[:3] == pytest.approx(sorted(shares, reverse=True), abs=1e-3)
-
-
-def test_the_average_over_a_mission_is_the_textbook_pfd(tmp_path):
-    options = [{"subsystem": "valves", "option": "ball", "failure_rate": 1e-6, "cost": 1}]
-    goal = {"minimize": "cost", "unreliability": 1e-5}
-    problem = grapopt.RedundancyProblem(
-        grapopt.Series(["valves"]), options, goal, mission_time=1000
-    )
-    page = report(tmp_path, problem, grapopt.solve(problem), time_limit=0)
-    average = float(re.search(r"chance of being failed is (\S+)\. ", page.source)[1])
-    assert average == pytest.approx(1e-3**2 / 3, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -223,4 +212,28 @@ def test_the_next_step_is_the_one_that_gains_most_for_its_price(tmp_path):
 def test_a_curve_that_meets_a_floor_says_so_and_leaves_its_end_out(tmp_path):
     page = report(tmp_path, *solved("sump"))
     assert "would give 1 in 1,690 at best." in page.source
-    assert "40000" not in page.texts["text"]
+    assert "40,000" not in page.texts["text"]
+
+
+def test_a_network_upgrade_names_places_and_each_sinks_gain(tmp_path):
+    links = [
+        {"name": f"L{at}", "from": f"town {at}", "to": f"town {at + 1}", "availability": 0.999}
+        for at in range(13)
+    ]
+    ring = {"name": "new", "from": "town 13", "to": "town 0"}
+    demand = {f"town {at}": 1 for at in range(1, 14)}
+    network = grapopt.Network([*links, ring], "town 0", sinks="all", demand=demand)
+    options = [
+        {"subsystem": name, "option": "cable", "availability": 0.999, "cost": 5}
+        for name in ("new", "L0")
+    ]
+    goal = {"minimize": "cost", "downtime": "1 h"}
+    compulsory = grapopt.RedundancyProblem(network, options, goal, existing="keep")
+    assert "must buy a part for 'new'" in grapopt.check(compulsory).notes[0]
+    problem = grapopt.from_dict(compulsory.to_dict() | {"counts": {"min_per_subsystem": 0}})
+    assert grapopt.check(problem).notes == []
+    page = report(tmp_path, problem, grapopt.solve(problem))
+    assert "new (town 13 to town 0)" in page.texts["td"]
+    assert "any one sink is cut off" in page.source
+    before = sum(1 - 0.999**hops for hops in range(1, 14)) / 13 * 365
+    assert f"against {before:.3g} days before" in page.source

@@ -15,7 +15,7 @@ from grapopt._run.tradeoff import tradeoff as find_front
 from grapopt.errors import InputError
 from grapopt.plot._axes import axes
 from grapopt.plot._drawing import BLUE, GREY, ORANGE
-from grapopt.problems import Problem
+from grapopt.problems import Goal, Problem
 from grapopt.result import Evaluation, Result
 from grapopt.systems import System
 
@@ -50,7 +50,7 @@ def tradeoff(
     ax = axes(ax)
     amounts, fails = (front[name].to_numpy(float) for name in (resource, "unreliability"))
     proved = front["proved"].to_numpy(bool)
-    target = _target(result.goal) if result else None
+    target = _target(result.goal) if result and result.goal else None
     own = result.unreliability if result and resource in result.resources else None
     # A log scale has no place for a design that never fails, so it goes a decade past the rest.
     floor = min((q for q in (*fails, target, own) if q), default=0.1) / 10
@@ -66,6 +66,12 @@ def tradeoff(
         ax.plot(spent, max(own, floor), "*", color=ORANGE, markersize=15, label="this design")
     _reliability_scale(ax)
     measure = "Availability" if "availability" in front else "Reliability"
+    if result and "pfd_avg" in result.goal:
+        measure = "PFDavg"
+        ax.yaxis.set_major_formatter("{x:.3g}")
+    if amounts.max(initial=0) >= 1e4:
+        ax.locator_params("x", nbins=5)
+        ax.xaxis.set_major_formatter("{x:,.12g}")
     unit = front.attrs.get("units", {}).get(resource)
     ax.set(xlabel=with_unit(_label(resource), unit and _label(unit)), ylabel=measure)
     if ax.get_legend_handles_labels()[0]:
@@ -156,8 +162,8 @@ def _lifetime_curves(system: System | Problem, design: Any) -> dict[str, pd.Data
 
 
 def _target(goal: Mapping[str, Any]) -> float | None:
-    works = goal.get("reliability", goal.get("availability"))
-    return goal.get("unreliability") if works is None else 1 - works
+    stated = Goal._coerce(goal)
+    return stated.max_unreliability if stated._has_target else None
 
 
 def _reliability_scale(ax: "Axes") -> None:

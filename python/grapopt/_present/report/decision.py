@@ -2,18 +2,30 @@
 
 from typing import Any
 
-from grapopt._common.units import with_unit
 from grapopt._present import summary
 from grapopt._present.check_text import counted, mission_text
 from grapopt._present.html import Figure, paragraphs, table, text
 from grapopt._present.report.layout import MAX_ROWS, bullets, caption
-from grapopt._present.risk_words import nines, risk, risk_name
+from grapopt._present.report.supply import has_sinks
+from grapopt._present.report.wording import (
+    digits,
+    heading_of,
+    main_resource,
+    placed,
+    price,
+    total_name,
+)
+from grapopt._present.risk_words import nines, risk, risk_name, rounded, sil_range
 from grapopt._present.summary import probability
 from grapopt.problems import Problem
 from grapopt.result import Result, Uncertainty
 
 _SHORT_BILL = 20
 _HITS = ("availability_if_hits_fatal", "availability_if_hits_harmless")
+_NO_VERIFICATION = (
+    "This is the PFDavg alone, and no SIL verification: the rules on architecture and systematic "
+    "capability, partial tests and spurious trips are not modelled."
+)
 _WITHOUT_DESIGN = {
     "infeasible": (
         "There is nothing to buy: no design meets the goal.",
@@ -24,18 +36,6 @@ _WITHOUT_DESIGN = {
         "Give the search more time, or use the method auto, which can prove.",
     ),
 }
-
-
-def price(value: float, result: Result, resource: str) -> str:
-    """To the cent at most, unless it is small."""
-    digits = f"{value:,.2f}".removesuffix(".00") if 100 <= abs(value) < 1e15 else f"{value:.5g}"
-    return f"{digits} {result.units.get(resource, '')}".rstrip()
-
-
-def main_resource(result: Result) -> str | None:
-    """The one that stands for money."""
-    names = [*result.resources]
-    return result.goal.get("minimize") or ("cost" if "cost" in names else next(iter(names), None))
 
 
 def decision(problem: Problem, result: Result, spread: Uncertainty | None) -> str:
@@ -61,31 +61,40 @@ def _purchase(result: Result) -> str:
         words += f", and plan {counted(len(swaps), 'swap')}"
     if (resource := main_resource(result)) is None:
         return f"{words}."
-    return (
-        f"{words}, for a total {resource} of {price(result.resources[resource], result, resource)}."
-    )
+    total = price(result.resources[resource], result, resource)
+    return f"{words}, for a total {total_name(resource)} of {total}."
 
 
 def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> list[str]:
     assert result.unreliability is not None
-    measure, time = result.measure, getattr(problem, "mission_time", None)
-    figure = ("about " if result.interval else "") + risk(result.unreliability, measure)
+    measure, scale = result.measure, summary.scale_of(result)
+    time = getattr(problem, "mission_time", None)
+    subject = {
+        "pfd_avg": "the PFDavg is then",
+        "availability": "the downtime in an average year is then",
+    }.get(scale, f"the chance of failure{f' within {mission_text(time)}' if time else ''} is then")
     if result.problem == "multistate":
-        words = f"The expected time in a year for which the demand is not met is then {figure}"
-    elif measure == "availability":
-        words = f"The expected downtime in a year is then {figure}"
-    else:
-        span = f" within {mission_text(time)}" if time else ""
-        words = f"The chance of failure{span} is then {figure}"
+        subject = "the time in an average year for which the demand is not met is then"
+    words = f"On the figures given, {subject}{' about' * bool(result.interval)} "
+    words += risk(result.unreliability, scale)
     if (before := result.details.get(f"{measure}_before")) is not None and result.parts:
-        words += f", against {risk(1 - before, measure)} before the upgrade"
+        words += f", against {risk(1 - before, scale)} before the upgrade"
     lines = [f"{words}."]
     if problem.goal._has_target:
-        lines[0] += f" The target allows {risk(problem.goal.max_unreliability, measure)}."
+        lines[0] += f" The target allows {risk(problem.goal.max_unreliability, scale)}."
+    if has_sinks(problem):
+        lines[0] += " That counts every time that any one sink is cut off; see Supply for each."
     if all(map(result.details.__contains__, _HITS)):
-        worst, best = (risk(1 - result.details[key], measure) for key in _HITS)
+        worst, best = (risk(1 - result.details[key], scale) for key in _HITS)
         lines.append(f"It is {worst} if all that a cause hits is lost, and {best} if nothing is.")
-    shown = (f"{measure}_before", "downtime_hours_per_year", *_HITS)
+    lines += [_NO_VERIFICATION] * (scale == "pfd_avg")
+    shown = (
+        f"{measure}_before",
+        "downtime_hours_per_year",
+        "pfd_avg",
+        "risk_reduction_factor",
+        *_HITS,
+    )
     details = [summary.detail(*each) for each in result.details.items() if each[0] not in shown]
     details = [*summary.interval_lines(result), *details, *summary.value_lines(result)]
     lines.append(" ".join(f"{each}." for each in details))
@@ -100,18 +109,28 @@ def _tiles(result: Result) -> str:
     for resource, row in zip(result.resources, summary.totals(result), strict=True):
         below = "minimised" if resource == result.goal.get("minimize") else "no limit"
         if "limit" in row:
-            limit, slack = (price(row[key], result, "") for key in ("limit", "slack"))
+            limit, slack = (digits(row[key]) for key in ("limit", "slack"))
             below = f"limit {limit}, {slack} left"
-        tiles.append((row["resource"], price(row["total"], result, ""), below))
-    measure, fails = result.measure, result.unreliability
-    captions = [nines(fails), f"un{measure} {fails:.4g}"]
-    if (before := result.details.get(f"{measure}_before")) is not None:
-        was = probability(before), risk(1 - before, measure)
-        captions = [f"{a}; before, {b}".lstrip("; ") for a, b in zip(captions, was, strict=True)]
-    tiles[1:1] = [
-        (measure, summary.working(result), captions[0]),
-        (risk_name(measure), risk(fails, measure), captions[1]),
+        tiles.append((heading_of(resource, result), digits(row["total"]), below))
+    measure, scale, fails = result.measure, summary.scale_of(result), result.unreliability
+    before = result.details.get(f"{measure}_before")
+    figures = [
+        (measure, summary.working(result), nines(fails)),
+        (risk_name(scale), risk(fails, scale), f"un{measure} {fails:.4g}"),
     ]
+    if scale == "pfd_avg":
+        factor = rounded(1 / fails) if fails > 1e-300 else "unlimited"
+        figures = [
+            (risk_name(scale), risk(fails, scale), sil_range(fails)),
+            ("risk reduction factor", factor, "1 over the PFDavg"),
+        ]
+    elif before is not None:
+        earlier = probability(before), risk(1 - before, scale)
+        figures = [
+            (name, value, f"{below}; before, {was}".lstrip("; "))
+            for (name, value, below), was in zip(figures, earlier, strict=True)
+        ]
+    tiles[1:1] = figures
     cards = "".join(
         f"<div><dt>{text(name)}</dt><dd><b>{text(value)}</b>{text(below)}</dd></div>"
         for name, value, below in tiles
@@ -138,10 +157,11 @@ def bill_by_option(result: Result) -> str:
     )
 
 
-def bill(result: Result) -> str:
+def bill(problem: Problem, result: Result) -> str:
     if not result.parts:
         return ""
-    return _with_total(result.parts, result) + caption(
+    rows = [part | {"subsystem": placed(problem, part["subsystem"])} for part in result.parts]
+    return _with_total(rows, result) + caption(
         f"The {result.measure} is that of one part. A resource is for all the parts of its row."
     )
 
@@ -149,14 +169,13 @@ def bill(result: Result) -> str:
 def _with_total(rows: list[dict[str, Any]], result: Result) -> str:
     count = sum(part["count"] for part in result.parts)
     total = {next(iter(rows[0])): "Total", "count": count, **result.resources}
-    priced = [
-        row
-        | {name: Figure(price(row[name], result, "")) for name in result.resources if name in row}
+    *rows, total = (
+        {key: value for key, value in row.items() if key not in result.resources}
+        | {
+            heading_of(key, result): Figure(digits(row[key]))
+            for key in result.resources
+            if key in row
+        }
         for row in (*rows, total)
-    ]
-    *rows, total = summary.headed(priced, result.units)
+    )
     return table(rows, MAX_ROWS, total)
-
-
-def heading_of(resource: str, result: Result) -> str:
-    return with_unit(resource, result.units.get(resource))

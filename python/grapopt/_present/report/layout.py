@@ -10,6 +10,8 @@ from grapopt.errors import GrapoptError
 MAX_ROWS = 2000
 CHART = (5.4, 3.2)
 """In inches."""
+SECONDS = 3
+"""For each analysis."""
 _LONG = 40
 
 

@@ -50,7 +50,9 @@ def _assumptions(facts: Facts) -> Iterator[str]:
         yield "A connection is enough: flows, pressures and link capacities are not modelled."
     if any("failure_rate" in each for each in figures):
         yield "A part that has a failure rate or an MTBF does not wear out."
-    if facts["measure"] == "availability":
+    if any("test_interval" in each for each in figures):
+        yield "A proof test finds every failure, takes no time, and covers a whole subsystem."
+    elif facts["measure"] == "availability":
         yield "Figures are long-run means, without planned maintenance. One year may be far worse."
     elif facts["mission_time"] is not None:
         yield "Every part works at the start, and none is repaired before the mission ends."

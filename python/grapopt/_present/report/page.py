@@ -3,29 +3,26 @@
 import math
 from importlib.resources import files
 
-import numpy as np
-
 from grapopt import plot
 from grapopt._common.version import __version__
 from grapopt._present import summary
 from grapopt._present.check_text import mission_text
-from grapopt._present.html import Figure, Share, paragraphs, table, text
+from grapopt._present.html import Share, paragraphs, text
 from grapopt._present.report import decision, risk
-from grapopt._present.report.curve import next_money
-from grapopt._present.report.layout import CHART, MAX_ROWS, caption, folded_table, lead, section
+from grapopt._present.report.layout import CHART, caption, folded_table, lead, section
 from grapopt._present.report.model import as_read
+from grapopt._present.report.steps import next_money
+from grapopt._present.report.supply import has_sinks, sinks
 from grapopt._present.report.svg import inline_svg
-from grapopt._present.risk_words import risk as risk_text
-from grapopt._present.risk_words import risk_name
-from grapopt.analysis import mean_time_to_failure, reliability_over_time, supply, uncertainty
+from grapopt._present.report.wording import placed
+from grapopt.analysis import mean_time_to_failure, uncertainty
 from grapopt.analysis._uncertainty import SECONDS, has_error_factors
 from grapopt.plot._system import Schematic
-from grapopt.problems import Problem
+from grapopt.problems import Problem, RedundancyProblem
 from grapopt.result import Result, Uncertainty
 from grapopt.systems import Network
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_QUADRATURE = 24
 
 
 def page(problem: Problem, result: Result, title: str, time_limit: float) -> str:
@@ -54,11 +51,10 @@ def page(problem: Problem, result: Result, title: str, time_limit: float) -> str
 
 def _sections(problem: Problem, result: Result, time_limit: float) -> list[str]:
     system = section("System", lambda: _system(problem, result))
-    heading = "What is in reach" if result.design is None else "What more money would buy"
-    money = section(heading, lambda: next_money(problem, result, time_limit))
     model = section("The model as it was read", lambda: as_read(problem))
     if result.design is None:
-        return [decision.decision(problem, result, None), system, money, model]
+        reach = section("What is in reach", lambda: next_money(problem, result, None, time_limit))
+        return [decision.decision(problem, result, None), system, reach, model]
     spread: Uncertainty | None = None
     shares: risk.Shares | None = None
 
@@ -77,21 +73,23 @@ def _sections(problem: Problem, result: Result, time_limit: float) -> list[str]:
         return risk.drivers(problem, result, shares)
 
     is_long = decision.is_long_bill(result)
-    rest = [
-        section(
-            "What to buy", lambda: (decision.bill_by_option if is_long else decision.bill)(result)
-        ),
+    bill = decision.bill(problem, result)
+    how_sure = section("How sure the figure is", doubts)
+    return [
+        decision.decision(problem, result, spread),
+        section("What to buy", lambda: decision.bill_by_option(result) if is_long else bill),
         system,
         section("What drives the remaining risk", drivers),
-        money,
-        section("How sure the figure is", doubts),
-        section("Supply", lambda: _supply(problem, result)),
+        section(
+            "What more money would buy", lambda: next_money(problem, result, spread, time_limit)
+        ),
+        how_sure,
+        section("Supply", lambda: sinks(problem, result) if has_sinks(problem) else ""),
         section("Lifetime", lambda: _lifetime(problem, result)),
-        section("Bill of materials", lambda: decision.bill(result) if is_long else ""),
-        section("Subsystems", lambda: _subsystems(result, shares)),
+        section("Bill of materials", lambda: bill if is_long else ""),
+        section("Subsystems", lambda: _subsystems(problem, result, shares)),
         model,
     ]
-    return [decision.decision(problem, result, spread), *rest]
 
 
 def _system(problem: Problem, result: Result) -> str:
@@ -116,45 +114,36 @@ def _connection(network: Network) -> str:
     return f"a path leads from {start} source to {end} sink"
 
 
-def _supply(problem: Problem, result: Result) -> str:
-    network = problem.system
-    if not isinstance(network, Network) or network.terminals or len(network.sinks) == 1:
-        return ""
-    frame = supply(problem, design=result, time_limit=risk.SECONDS, progress=False)
-    shares = [frame.attrs[key] for key in ("served", "unserved") if key in frame.attrs]
-    worst_first = frame.sort_values(f"un{result.measure}", ascending=False, kind="stable")
-    columns = {name: worst_first[name].tolist() for name in frame.columns}
-    columns["sink"] = [*map(network._label, columns["sink"])]
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    for row in rows:
-        row[risk_name(result.measure)] = Figure(
-            risk_text(row[f"un{result.measure}"], result.measure)
-        )
-    return (
-        (lead(summary.served_text(*shares)) if shares else "")
-        + table(rows, MAX_ROWS)
-        + caption(
-            "Each sink's own chance of being supplied, worst first.",
-            f"Lower and upper are the interval on its un{result.measure}."
-            if "lower" in frame
-            else "",
-            *frame.attrs["notes"],
-        )
-    )
-
-
-def _subsystems(result: Result, shares: risk.Shares | None) -> str:
+def _subsystems(problem: Problem, result: Result, shares: risk.Shares | None) -> str:
     rows = [row for row in summary.subsystem_rows(result) if row[result.measure] > 0]
     absent = len(result.subsystems) - len(rows)
-    if shares is not None:
-        for row in rows:
-            row["share of the risk"] = Share(shares.subsystems[row["subsystem"]])
+    votes = _votes(problem, result)
+    for row in rows:
+        name = row["subsystem"]
+        row["subsystem"] = placed(problem, name)
+        row |= {"arrangement": votes[name]} if name in votes else {}
+        row |= {"share of the risk": Share(shares.subsystems[name])} if shares else {}
     return folded_table(rows) + caption(
         f"The importance is Birnbaum's: how much the system's {result.measure} rises with the "
         "subsystem's." * any("importance" in row for row in rows),
         "Swaps are left out of it." * (result.problem == "swapping"),
         f"{absent:,} more are not built, or never work." * (absent > 0),
     )
+
+
+def _votes(problem: Problem, result: Result) -> dict[str, str]:
+    """In the field's shorthand, where some subsystem needs more than one part."""
+    if not isinstance(problem, RedundancyProblem) or result.design is None:
+        return {}
+    is_pfd, votes = summary.scale_of(result) == "pfd_avg", {}
+    if not is_pfd and all(rules.needed == 1 for rules in problem._rules.values()):
+        return {}
+    for name, holding in problem._holdings(problem._encode(result.design)).items():
+        count, needed = sum(holding.counts), holding.rules.needed
+        if count >= needed and not holding.rules.demand and not holding.keeps_existing:
+            spares = f"N+{count - needed}".removesuffix("+0")
+            votes[name] = f"{needed}oo{count}" if is_pfd else f"{needed} of {count}, {spares}"
+    return votes
 
 
 def _lifetime(problem: Problem, result: Result) -> str:
@@ -165,16 +154,9 @@ def _lifetime(problem: Problem, result: Result) -> str:
         return caption("Left out: the curve needs exact evaluation, and this result was sampled.")
     chart = inline_svg("Lifetime", lambda ax: plot.lifetime(problem, result, ax=ax), CHART)
     mean = mean_time_to_failure(problem, design=result)
-    places, weights = np.polynomial.legendre.leggauss(_QUADRATURE)
-    curve = reliability_over_time(problem, time * (places + 1) / 2, design=result)
-    average = float(weights @ curve["unreliability"].to_numpy()) / 2
     life = "infinite" if math.isinf(mean) else mission_text(float(f"{mean:.4g}"))
     return (
         lead(f"Without repair, the mean time to failure is {life}.")
         + chart
-        + caption(
-            "A part without a lifetime has a constant failure rate. Averaged over the mission, the "
-            f"chance of being failed is {average:.3g}. For a safety function whose proof test "
-            "renews it after each mission, that is the PFDavg."
-        )
+        + caption("Times are in hours. A part without a lifetime has a constant failure rate.")
     )

@@ -1,5 +1,6 @@
 """What drives the risk that a design leaves, and how sure its figure is."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 from grapopt._common.names import some
 from grapopt._present import summary
 from grapopt._present.html import Figure, Share, table
-from grapopt._present.report.layout import MAX_ROWS, caption, guarded, lead, side_by_side
+from grapopt._present.report.layout import MAX_ROWS, SECONDS, caption, guarded, lead, side_by_side
+from grapopt._present.report.wording import placed
 from grapopt._present.risk_words import percent, risk, risk_name
 from grapopt._run.progress import Clock
 from grapopt.analysis import importance, likeliest_cut_sets
@@ -16,9 +18,8 @@ from grapopt.analysis._subject import Subject
 from grapopt.problems import Problem
 from grapopt.result import Result, Uncertainty
 
-SECONDS = 3
-"""For each analysis."""
 _MAX_SHARES = 12
+_LEAST_SHARE = 0.001
 _CUT_SETS = 8
 _MEMORY = 256 << 20
 
@@ -67,18 +68,19 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     """The largest shares, every cause's among them, beside the likeliest cut sets."""
     fails = result.unreliability
     ranked = sorted(shares.subsystems.items(), key=lambda each: -each[1])
-    ranked = [each for each in ranked if each[1] > 0]
+    ranked = [(placed(problem, name), share) for name, share in ranked if share > 0]
+    listed = [each for each in ranked[:_MAX_SHARES] if each[1] >= _LEAST_SHARE]
     causes = [(f"{name} (common cause)", share) for name, share in shares.causes.items()]
-    shown = sorted([*ranked[:_MAX_SHARES], *causes], key=lambda each: -each[1])
+    shown = sorted([*listed, *causes], key=lambda each: -each[1])
     if not fails or not shown or not shown[0][1]:
         return lead("No part that can fail bears on the result.")
     rows = [
         {"subsystem or cause" if causes else "subsystem": name, "share of the risk": Share(share)}
-        | _in_time(share * fails, result)
+        | _as_part(share * fails, result)
         for name, share in shown
     ]
-    more = len(ranked) - _MAX_SHARES
-    rest = f"{more:,} more have less; see Subsystems." if more > 0 else ""
+    more = len(ranked) - len(listed)
+    rest = f"The {more:,} with the least are under Subsystems." if more > 0 else ""
     has_cuts = result.problem != "multistate" and not Subject(problem, result).swaps
     largest = shown[0][1]
     first = [name for name, share in shown if share > largest * (1 - 1e-6)]
@@ -91,9 +93,9 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     )
 
 
-def _in_time(fails: float, result: Result) -> dict[str, str]:
-    is_time = result.measure == "availability"
-    return {risk_name(result.measure): Figure(risk(fails, result.measure))} if is_time else {}
+def _as_part(fails: float, result: Result) -> dict[str, str]:
+    scale = summary.scale_of(result)
+    return {} if scale == "reliability" else {risk_name(scale): Figure(risk(fails, scale))}
 
 
 def _cut_sets(problem: Problem, result: Result) -> str:
@@ -101,8 +103,11 @@ def _cut_sets(problem: Problem, result: Result) -> str:
         problem, _CUT_SETS, design=result, memory_limit=_MEMORY, time_limit=SECONDS, progress=False
     )
     rows: list[dict[str, Any]] = [
-        {"likeliest cut sets": _members(members)}
-        | {"probability": float(f"{chance:.3g}"), "share of the risk": Share(share)}
+        {"likeliest cut sets": _members(problem, members)}
+        | {
+            "probability": float(f"{chance:.3g}"),
+            "share": None if math.isnan(share) else Share(share),
+        }
         for members, chance, share in frame.itertuples(index=False)
     ]
     return table(rows, MAX_ROWS) + caption(
@@ -111,20 +116,21 @@ def _cut_sets(problem: Problem, result: Result) -> str:
     )
 
 
-def _members(names: Sequence[str]) -> str:
+def _members(problem: Problem, names: Sequence[str]) -> str:
     """A hit names its cause already."""
     shown = [name for name in names if not any(each.startswith(f"{name} hits ") for each in names)]
-    return " + ".join(shown) or "none: it never works"
+    return " + ".join(placed(problem, name) for name in shown) or "none: it never works"
 
 
 def doubts(spread: Uncertainty) -> str:
     """Whose data matter most."""
-    measure, sources = spread.measure, spread.sources
+    scale, sources = summary.scale_of(spread), spread.sources
     rows = [
         row
         | {"share of the spread": Share(source["share"])}
         | {key: Figure(row[key]) for key in ("if low", "if high")}
         for row, source in zip(summary.source_rows(spread), sources[:_MAX_SHARES], strict=False)
+        if source["share"] >= _LEAST_SHARE or source is sources[0]
     ]
     more = len(sources) - len(rows)
     return (
@@ -132,9 +138,8 @@ def doubts(spread: Uncertainty) -> str:
         + table(rows, MAX_ROWS)
         + caption(
             "A failure rate is taken to be within its error factor of the datasheet's, either way, "
-            f"with 90% confidence. The last two columns give the {risk_name(measure)} if that one "
-            "rate is at either end. The mean over all "
-            f"{spread.samples:,} draws is {risk(spread.mean, measure)}.",
+            f"with 90% confidence. The last two columns give the {risk_name(scale)} if that one "
+            f"rate is at either end. There were {spread.samples:,} draws.",
             f"{more:,} more matter less." if more else "",
             *spread.notes,
         )

@@ -27,7 +27,7 @@ def inline_svg(
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(inches, layout=None if bare else "constrained")
         draw(figure.add_axes((0, 0, 1, 1)) if bare else figure.add_subplot())
-        figure.savefig(stream, format="svg", dpi=150)
+        figure.savefig(stream, format="svg", dpi=150, facecolor="none")
     source = stream.getvalue()
     # The style sheet is left out because, inline, it would apply to the whole page.
     body = re.sub(r"<(metadata|style)\b.*?</\1>", "", source[source.index("<svg") :], flags=re.S)
