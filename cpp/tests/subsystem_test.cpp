@@ -314,3 +314,43 @@ TEST(a_menu_that_ends_short_of_saturating_is_not_complete) {
     CHECK(!detail::SubsystemMenus(problem, question, 1e-3).complete);
   });
 }
+
+TEST(tested_parts_are_averaged_together_between_tests) {
+  constexpr double kInterval = 100;
+  for (const double rate : {1e-4, 1e-2, 1.0}) {
+    for (const double repair_time : {0.0, 2.0}) {
+      // The mean chance that as many parts as `share` all work.
+      const auto all = [&](double share) {
+        const double hazard = share * rate * kInterval;
+        return std::exp(-share * rate * repair_time) * -std::expm1(-hazard) / hazard;
+      };
+      Datasheet sheet = Datasheet::of(Lifetime::exponential(rate));
+      sheet.test_interval = kInterval;
+      sheet.repair_time = repair_time;
+      sheet.beta = 0.1;
+      SubsystemRules rules;
+      rules.needed = 2;
+      const detail::SubsystemModel model({sheet}, rules, Mission::steady_state());
+      CHECK_NEAR(model.part(0).works, all(1), 1e-12);
+      CHECK_NEAR(model.like_parts(0, 3).chance.works, 3 * all(1.9) - 2 * all(2.8), 1e-12);
+      CHECK_NEAR(model.best(0).works, all(0.1), 1e-12);
+    }
+  }
+}
+
+TEST(few_out_of_many_agrees_with_the_whole_distribution) {
+  for (const std::size_t count : {std::size_t{201}, std::size_t{5000}}) {
+    for (const std::size_t needed : {std::size_t{2}, std::size_t{16}}) {
+      for (const double works : {1e-12, 1e-4, 3e-3, 0.05, 0.08}) {
+        const Probability part = Probability::of_working(works);
+        const std::vector<double> mass = detail::binomial(count, part);
+        Probability sums{0, 0};
+        for (std::size_t i = 0; i <= count; ++i) (i < needed ? sums.fails : sums.works) += mass[i];
+        const Probability wanted = detail::normalized(sums);
+        const Probability found = detail::k_out_of_n(needed, count, part);
+        CHECK_NEAR(found.works / wanted.works, 1, 1e-12);
+        CHECK_NEAR(found.fails / wanted.fails, 1, 1e-12);
+      }
+    }
+  }
+}

@@ -31,10 +31,29 @@ inline std::vector<double> binomial(std::size_t count, Probability part) {
   return mass;
 }
 
+/// `k_out_of_n` for few of many, in a time that does not grow with `count`.
+inline Probability few_out_of_many(std::size_t needed, std::size_t count, Probability part) {
+  if (part.works == 0 || part.fails == 0) return part;
+  const double log_fails = -hazard_of({part.fails, part.works});
+  const double log_odds = -hazard_of(part) - log_fails;
+  double log_mass = static_cast<double>(count) * log_fails;
+  Probability sums{0, 0};
+  for (std::size_t i = 0; i <= count; ++i) {
+    if (i == needed && sums.fails < 0.5) return {1 - sums.fails, sums.fails};
+    const double mass = std::exp(log_mass);
+    (i < needed ? sums.fails : sums.works) += mass;
+    // From here on the masses only fall, since the median is behind.
+    if (i >= needed && mass <= 1e-18 * sums.works) break;
+    log_mass += log_odds + std::log(static_cast<double>(count - i) / static_cast<double>(i + 1));
+  }
+  return normalized(sums);
+}
+
 /// That at least `needed` of `count` independent parts work.
 inline Probability k_out_of_n(std::size_t needed, std::size_t count, Probability part) {
   if (needed == 1) return in_parallel(part, count);
   if (needed > count) return {};
+  if (needed <= 16 && count > 200) return few_out_of_many(needed, count, part);
   const std::vector<double> mass = binomial(count, part);
   Probability sums{0, 0};
   for (std::size_t i = 0; i <= count; ++i) (i < needed ? sums.fails : sums.works) += mass[i];
