@@ -315,3 +315,12 @@ def test_one_sheet_of_sites_gives_the_demand_and_the_coordinates(tmp_path):
     network = grapopt.Network(links, "hub", sinks="all", demand=sites, coordinates=sites)
     assert (network.demand, network.coordinates["a"]) == ({"a": 300, "b": 100}, (1.2, 52.1))
     assert set(grapopt.check(network).notes) == {"sites.csv: the column 'Height' is not used."}
+
+
+@pytest.mark.parametrize("heading", ["Demand (MW)", "Load", "Load (MW)"])
+def test_a_doubtful_heading_yields_to_a_plain_one(heading, tmp_path):
+    links, sites = tmp_path / "links.csv", tmp_path / "sites.csv"
+    links.write_text("Site A,Site B,source,target,reliability\nLeeds,York,hub,a,0.9\n")
+    sites.write_text(f"Site name,Name,Customers,{heading},x,y\nYork,a,300,7,1,2\n")
+    network = grapopt.Network(links, "hub", sinks="all", demand=sites, coordinates=sites)
+    assert (network.demand, network.coordinates) == ({"a": 7}, {"a": (1, 2)})

@@ -17,7 +17,7 @@ from grapopt._common.values import (
     to_flag,
 )
 from grapopt._read.figures import ALIASES, CHANCES, OTHER_FIGURES, PLAIN_FIGURES
-from grapopt._read.tables.headers import Record, Schema
+from grapopt._read.tables.headers import Fallback, Record, Schema
 from grapopt._read.tables.table import Style, Table
 from grapopt._read.tables.wording import changes_model
 from grapopt.errors import InputError
@@ -35,8 +35,9 @@ LINKS = Schema(
     ("from", "to"),
     LINK_ATTRIBUTES.optional,
     ALIASES
-    | dict.fromkeys(("source", "a end", "site a", "node a", "from site", "from node"), "from")
-    | dict.fromkeys(("target", "b end", "z end", "site b", "node b", "to site", "to node"), "to"),
+    | {"source": "from", "target": "to"}
+    | dict.fromkeys(("from node", "node a", "from site", "site a", "a end"), Fallback("from"))
+    | dict.fromkeys(("to node", "node b", "to site", "site b", "b end", "z end"), Fallback("to")),
     OTHER_FIGURES,
 )
 

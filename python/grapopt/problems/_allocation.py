@@ -11,7 +11,7 @@ from grapopt._common.arguments import by_name, whole
 from grapopt._common.names import suggestion
 from grapopt._read import Row, Table, TableSource, account_for, read_table
 from grapopt._read.figures import CHANCES, FIGURES, LIVES, Figures
-from grapopt._read.tables.headers import column_key
+from grapopt._read.tables.headers import Fallback, column_key
 from grapopt.errors import InputError
 from grapopt.problems._base import Design, EvaluatorChoice, Problem, read_limits
 from grapopt.problems._goal import Counts
@@ -19,7 +19,7 @@ from grapopt.systems._datasheet import Datasheet, overruling, sheet_notes, talli
 
 # A bill of materials has columns of these names besides the resources.
 _RESERVED = ("subsystem", "option", "count")
-_ALIASES = dict.fromkeys(("model", "product"), "option")
+_ALIASES: dict[str, str] = dict.fromkeys(("model", "product"), Fallback("option"))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from grapopt._common.numerals import Numeral
 from grapopt._common.values import CellError, parse_number, shown, to_number
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.graphs import DRAWN_AT, node_name
-from grapopt._read.tables.headers import column_key
+from grapopt._read.tables.headers import Fallback, column_key
 from grapopt.errors import InputError
 from grapopt.systems._terminals import NodeFinder
 
@@ -25,9 +25,8 @@ DEGREES, LENGTHS = ("longitude", "latitude"), ("easting", "northing")
 
 _WHERE = "system.coordinates"
 _LONGITUDES, _LATITUDES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
-_ALIASES = dict.fromkeys(
-    ("name", "id", "junction", "town", "city", "site", "site name", "node name"), "node"
-)
+_ALIASES = dict.fromkeys(("name", "id", "junction", "town", "city", "site"), "node")
+_ALIASES |= dict.fromkeys(("node name", "site name"), Fallback("node"))
 _ALIASES |= dict.fromkeys((*_LONGITUDES, "easting", "x coord", "x coordinate"), "x")
 _ALIASES |= dict.fromkeys((*_LATITUDES, "northing", "y coord", "y coordinate"), "y")
 _ON_EARTH = [(east, north) for east in _LONGITUDES for north in _LATITUDES]

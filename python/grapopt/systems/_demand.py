@@ -7,15 +7,15 @@ from typing import Any, TypeAlias
 from grapopt._common.names import as_name, some
 from grapopt._common.values import parse_number
 from grapopt._read import Table, TableSource, read_table
+from grapopt._read.tables.headers import Fallback
 from grapopt.errors import InputError
 from grapopt.systems._terminals import NodeFinder
 
 DemandSource: TypeAlias = "Mapping[Any, object] | TableSource"
 
-_ALIASES = dict.fromkeys(
-    ("name", "node", "junction", "town", "site", "site name", "node name"), "sink"
-)
-_ALIASES |= dict.fromkeys(("base demand", "load", "customers"), "demand")
+_ALIASES = dict.fromkeys(("name", "node", "junction", "town", "site"), "sink")
+_ALIASES |= dict.fromkeys(("node name", "site name"), Fallback("sink"))
+_ALIASES |= {"base demand": "demand", "load": "demand", "customers": Fallback("demand")}
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300
 """So that the total is finite."""

@@ -81,6 +81,10 @@ def heading_of(cell: object) -> str:
     return "" if _UNNAMED.fullmatch(text) else text
 
 
+class Fallback(str):
+    """The column of an alias that as often means something else, so it yields to any other."""
+
+
 @dataclass(frozen=True, eq=False)
 class Schema:
     """The columns that a caller asks for. A heading may add a unit to a column's name."""
@@ -114,8 +118,20 @@ class Schema:
     @functools.cached_property
     def _targets(self) -> dict[str, str]:
         """The key of the column that each name or alias stands for."""
-        aliases = {column_key(alias): column_key(to) for alias, to in self.aliases.items()}
+        aliases = {
+            column_key(alias): column_key(to)
+            for alias, to in self.aliases.items()
+            if not isinstance(to, Fallback)
+        }
         return aliases | {key: key for key in self.known}
+
+    @functools.cached_property
+    def _fallbacks(self) -> dict[str, str]:
+        return {
+            column_key(alias): column_key(to)
+            for alias, to in self.aliases.items()
+            if isinstance(to, Fallback) and column_key(to) in self.known
+        }
 
     def columns(self, header: Iterable[object]) -> Sequence[Column]:
         """Each heading's key and unit. A column's own name wins, then an alias, then a unit."""
@@ -163,7 +179,23 @@ class Schema:
                     if RATE.factor(unit):
                         columns[at] = "failurerate", unit
                         break
+        self._fall_back(headings, columns)
         return columns
+
+    def _fall_back(self, headings: Sequence[str], columns: list[Column]) -> None:
+        """The first `Fallback` that has a heading takes a column that is still absent."""
+        for alias, target in self._fallbacks.items():
+            if any(key == target for key, _ in columns):
+                continue
+            units = (
+                (at, unit)
+                for at, heading in enumerate(headings)
+                if columns[at][0].startswith(alias) and columns[at][0] not in self.known
+                for name, unit in [(heading, ""), *readings(heading)]
+                if column_key(name) == alias
+            )
+            if found := next(units, None):
+                columns[found[0]] = target, found[1]
 
     def _with_unit(self, heading: str, key: str, present: Collection[str]) -> tuple[str, str]:
         for name, unit in readings(heading):
