@@ -158,6 +158,43 @@ def test_the_nearest_interval_wins():
     assert [row["test_interval"] for row in rows] == [100, 168, YEAR]
 
 
+def test_a_failure_cost_alone_counts_the_interval():
+    row = {"subsystem": "s", "failure_rate": 1e-6, "mttr": 8, "test_interval": YEAR}
+    problem = loop([row], {"minimize": "cost", "failure_cost": 1})
+    assert grapopt.solve(problem).unreliability == pytest.approx(reference_pfd(row, 1, 1))
+    assert grapopt.from_dict(problem.to_dict()) == problem
+
+
+@pytest.mark.parametrize(
+    ("interval", "words"), [(12, "are 12 h apart"), ("900 years", "failure rate and test interval")]
+)
+def test_an_unlikely_interval_gets_a_note(interval, words):
+    (note,) = grapopt.check(loop([RATE], test_interval=interval)).notes
+    assert words in note
+
+
+@pytest.mark.parametrize("voting", ["2-of-3", "2-out-of-3", "2oo3 OR 2oo4"])
+def test_other_spellings_of_a_vote(voting):
+    problem = loop([RATE | {"voting": voting}], test_interval=YEAR)
+    assert grapopt.solve(problem).design == {"s": {"x": 3}}
+
+
+@pytest.mark.parametrize("downtime", ["6 min per Year", "6 min/a", "6 min a year "])
+def test_other_spellings_of_a_downtime(downtime):
+    assert grapopt.Goal(minimize="cost", downtime=downtime).downtime == 0.1
+
+
+@pytest.mark.parametrize(
+    "heading", ["λDU", "Model", "Proof test (bar)", "Proof test (%)", "Uncertainty factor"]
+)
+def test_a_column_that_means_something_else_changes_nothing(heading, tmp_path):
+    path = tmp_path / "parts.csv"
+    path.write_text(f"subsystem,Option (name),mtbf,mttr,cost,{heading}\ns,x,99,1,1,0.5\n", "utf-8")
+    goal = {"minimize": "cost", "availability": 0.9}
+    result = grapopt.solve(grapopt.RedundancyProblem(grapopt.Series(["s"]), path, goal))
+    assert (result.design, result.unreliability) == ({"s": {"x": 1}}, pytest.approx(0.01))
+
+
 RATE = {"subsystem": "s", "fit": 1000}
 WEIBULL = {"subsystem": "s", "distribution": "weibull", "shape": 2, "scale": 1e5}
 
@@ -173,6 +210,9 @@ WEIBULL = {"subsystem": "s", "distribution": "weibull", "shape": 2, "scale": 1e5
         (RATE | {"voting": "1oo1, 1oo3"}, {"test_interval": 9}, "expected a vote"),
         (RATE | {"voting": "2oo3", "needed": 1}, {"test_interval": 9}, "its needed holds"),
         (RATE, {"test_interval": -1}, "test_interval"),
+        (RATE | {"test_interval": "4/yr"}, {}, "expected a time, got the frequency '4/yr'"),
+        (RATE, {"goal": {"minimize": "cost", "downtime": "5/month"}}, "got the frequency"),
+        (RATE, {"goal": {"minimize": "cost", "downtime": "5 min a month"}}, "not understood"),
         (
             RATE,
             {"test_interval": 9, "goal": {"minimize": "cost", "reliability": 0.9}},

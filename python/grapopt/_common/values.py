@@ -130,6 +130,8 @@ def to_quantity(
     if isinstance(value, Percentage) and "%" in unit:
         value = _scaled(value, Fraction(100))
     elif parts := _split(value):
+        if dimension is TIME and parts[1].startswith("/"):  # Only a heading is divided by its unit.
+            raise CellError(f"expected a time, got the frequency {shown(value)}")
         if parts[1] != "%" or dimension is not RATE:
             value, unit = parts
         elif "%" in unit:  # "2%" under "% per year" is not 2% of a percent.

@@ -21,8 +21,6 @@ PLAIN_FIGURES = ("reliability", "unreliability", "failure_rate")
 """A near miss of these is an error, and they win over their like. The rest may well be remarks."""
 OTHER_FIGURES = tuple(key for key in FIGURES if key not in PLAIN_FIGURES)
 ALIASES = {"lambda": "failure_rate", "λ": "failure_rate", "fits": "fit", "fit_rate": "fit"}
-ALIASES |= dict.fromkeys(["λdu", "lambda du"], "failure_rate")
-ALIASES |= {"uncertainty factor": "error_factor"}
 ALIASES |= {"mean time between failures": "mtbf", "mean time to failure": "mttf"}
 ALIASES |= {"mean time to repair": "mttr", "repair time": "mttr"}
 COEFFICIENT_LETTERS = {"\u03b1": "alpha", "β": "beta"}

@@ -25,7 +25,7 @@ def _amount(value: object) -> float:
 
 def _yearly_hours(value: object) -> float:
     if isinstance(value, str):
-        value = re.sub(r"\s*(?:\b(?:a|per) |/ ?)(?:year|yr|y)$", "", value)
+        value = re.sub(r"(?i)\s*(?:\b(?:a|per) |/ ?)(?:year|yr|y|a)\s*$", "", value)
     if (hours := parse_hours(value, "downtime")) > HOURS_A_YEAR:
         raise InputError(f"it is the time down in a year, so at most 8760 hours, got {hours:g}")
     return hours

@@ -3,9 +3,14 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from grapopt._read import Row
+from grapopt._read.tables.headers import Fallback
 from grapopt.errors import InputError
 from grapopt.problems._allocation import CatalogueRow
 from grapopt.systems import System
+
+ALIASES: dict[str, str] = dict.fromkeys(["λdu", "lambda du"], Fallback("failure_rate"))
+"""For a safety function only: in any other system, the rest of a part's failures count too."""
+_LEAST_LIKELY_HOURS = 72
 
 
 def check_options(options: Iterable[tuple[CatalogueRow, Row]], is_pfd: bool) -> None:
@@ -31,6 +36,16 @@ def refuse_untested(system: System, replaced: Collection[str]) -> None:
                 f"{system._place(name)}: only an option has a `test_interval`; list the part in "
                 "the catalogue as `installed`, or give its PFDavg as its `unreliability`"
             )
+
+
+def interval_notes(options: Iterable[tuple[CatalogueRow, Row]]) -> list[str]:
+    """A bare 1 or 12 is read as hours, and more often means years or months."""
+    return [
+        f"{row.where}: the proof tests are {hours:g} h apart; if that is not meant, give the "
+        "interval its unit."
+        for entry, row in options
+        if 0 < (hours := entry.properties.get("test_interval", 0)) < _LEAST_LIKELY_HOURS
+    ][:1]
 
 
 def timing_notes(

@@ -7,6 +7,7 @@ from typing import Any
 from grapopt import _core
 from grapopt._common.arguments import choice
 from grapopt._common.names import some, suggestion
+from grapopt._common.units import TIME
 from grapopt._common.values import parse_hours
 from grapopt._read import Row, Table, TableSource, read_table
 from grapopt._read.figures import (
@@ -75,7 +76,7 @@ class RedundancyProblem(AllocationProblem):
         self._interval = None
         if test_interval is not None:
             self._interval = parse_hours(test_interval, "test_interval")
-            if self.measure != "availability":
+            if not self._allows_repair:
                 raise InputError(
                     "test_interval: it needs a goal in `pfd_avg` or `availability`; for the "
                     "reliability between two tests, give the interval as `mission_time`"
@@ -92,12 +93,19 @@ class RedundancyProblem(AllocationProblem):
             *_subsystems.KEYS,
         )
         columns = (), PLAIN_FIGURES, others
-        table = self._read_catalogue(
-            options, limits, counts, columns, ALIASES | _subsystems.ALIASES
-        )
+        aliases = ALIASES | _subsystems.ALIASES
+        if self.goal.pfd_avg is not None or self._interval is not None:
+            aliases |= _proof_tests.ALIASES
+        table = self._read_catalogue(options, limits, counts, columns, aliases)
         del self._book, self._listed, self._interval, self._intervals
         if system._is_yearly or table.is_yearly(filter(self._columns.__contains__, AGEING)):
             self._notes += hours_for_years(mission_time or system._given_time)
+
+    @property
+    def _allows_repair(self) -> bool:
+        """With only a failure cost, the parts' figures decide whether there is any."""
+        is_open = self.goal.failure_cost is not None and not self.goal._has_target
+        return self.goal._is_availability or (is_open and self.mission_time is None)
 
     def _read_subsystems(self, source: TableSource | None) -> dict[str, Row]:
         if source is None:
@@ -127,8 +135,11 @@ class RedundancyProblem(AllocationProblem):
         return listed
 
     def _pass_over_tests(self, table: Table) -> None:
-        """A reliability allows for no repair, so the column gets the note of one that is unused."""
-        if self.measure != "availability" and table.has("test_interval"):
+        """Without repair, or as in "Proof test (bar)", the column gets the note of one unused."""
+        unit = table.unit("test_interval").removeprefix("per ")
+        if table.has("test_interval") and (
+            not self._allows_repair or (unit and not TIME.factor(unit))
+        ):
             table.set_aside("test_interval")
 
     def _own_columns(self, table: Table, columns: Sequence[str]) -> list[str]:
@@ -196,18 +207,19 @@ class RedundancyProblem(AllocationProblem):
                 self._book.bar_mixing(name, rows[at])
         self._rules = self._book.rules()
         self._kept = self._existing_components()
-        if self.goal.failure_cost is not None and not self.goal._has_target:
-            repaired = self.system._mission.repairable or any(
-                entry.properties.keys() & {"mttr", "availability"} for entry in self._rows
-            )
-            if repaired and self.mission_time is None:
-                self.measure = "availability"
+        mended = {"mttr", "availability", "test_interval"}
+        if self._allows_repair and (
+            any(entry.properties.keys() & mended for entry in self._rows)
+            or self.system._mission.repairable
+        ):
+            self.measure = "availability"
         is_pfd = self.goal.pfd_avg is not None
         _proof_tests.check_options(zip(self._rows, rows, strict=True), is_pfd)
         if is_pfd or self._interval is not None:
             _proof_tests.refuse_untested(self.system, self._places.keys() - self._kept)
         super()._settle(table, rows, self._kept)
         self._notes += (
+            *_proof_tests.interval_notes(zip(self._rows, rows, strict=True)),
             *_proof_tests.timing_notes(self._rows, self.system, self._kept),
             *self._compulsory_notes(),
         )

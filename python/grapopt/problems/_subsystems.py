@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from grapopt import _core
 from grapopt._common.names import suggestion
 from grapopt._read import Row
+from grapopt._read.tables.headers import Fallback
 from grapopt.systems._datasheet import Datasheet, Mission
 
 KEYS = ("needed", "demand", "min", "max", "mixing", "beta", "strategy", "switch", "crews", "voting")
@@ -19,10 +20,11 @@ ALIASES |= {
     for noun in ("units", "parts", "number", "no.", "qty")
     for verb in ("needed", "required")
 }
-ALIASES |= dict.fromkeys(["vote", "moon"], "voting")
-ALIASES |= dict.fromkeys(["proof_test_interval", "proof_test", "test_period"], "test_interval")
-ALIASES |= dict.fromkeys(["start_probability", "probability_of_starting"], "start")
-_VOTE = re.compile(r"(\d{1,5}) ?(?:oo|of|out.of|-out-of-) ?(\d{1,5})", re.IGNORECASE)
+ALIASES |= dict.fromkeys(["moon", "vote"], Fallback("voting"))
+ALIASES |= {"proof_test_interval": "test_interval"}
+ALIASES |= dict.fromkeys(["proof_test", "test_period"], Fallback("test_interval"))
+ALIASES |= dict.fromkeys(["start_probability", "probability_of_starting"], Fallback("start"))
+_VOTE = re.compile(r"(\d{1,5})[ -]?(?:oo|of|out.of)[ -]?(\d{1,5})", re.IGNORECASE)
 STRATEGIES = ("active", "cold", "active-or-cold", "mixed")
 _MAX_PARTS = 100_000
 
@@ -135,7 +137,7 @@ def _vote(row: Row) -> dict[str, int]:
     """As "2oo3", or "1oo1 or 1oo2" to leave the number of parts open."""
     votes = [(int(k), int(n)) for k, n in _VOTE.findall(row.name("voting"))]
     needs, sizes = {k for k, _ in votes}, {n for _, n in votes}
-    rest = re.sub(r"\bor\b|[\s,;/]", "", _VOTE.sub("", row.name("voting")))
+    rest = re.sub(r"\bor\b|[\s,;/]", "", _VOTE.sub("", row.name("voting").casefold()))
     if (
         rest
         or len(needs) != 1

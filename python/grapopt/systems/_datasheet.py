@@ -173,7 +173,10 @@ def _doubts(sheet: Datasheet, mission: Mission) -> Iterator[str]:
     works = sheet.works(mission).works
     if sheet.is_repaired(mission):
         if works < 0.5:
-            yield "the part is down most of the time; check the units of its failure rate and mttr"
+            time = "test interval" if sheet.test_interval else "mttr"
+            yield (
+                f"the part is down most of the time; check the units of its failure rate and {time}"
+            )
         return
     if sheet.repair_time is not None:
         yield "the mttr is not used, since the reliability over a mission allows for no repair"
