@@ -12,7 +12,7 @@ import pytest
 import grapopt
 from grapopt import InputError, write_report
 from grapopt._present.report.curve import cost_curve
-from grapopt._present.risk_words import nines, percent
+from grapopt._present.risk_words import nines, percent, risk
 from output_cases import EXAMPLES, RISKY, solved
 
 
@@ -37,6 +37,17 @@ class Page(HTMLParser):
 def report(tmp_path, problem, result, **options):
     write_report(problem, result, tmp_path / "r.html", **options)
     return Page(tmp_path / "r.html")
+
+
+def series(options, goal, resource="cost", **rules):
+    """Each option is a subsystem, a chance of failure and a price."""
+    rows = [
+        {"subsystem": name, "option": f"at {price}", "unreliability": fails, resource: price}
+        for name, fails, price in options
+    ]
+    system = grapopt.Series([*dict.fromkeys(name for name, *_ in options)])
+    problem = grapopt.RedundancyProblem(system, rows, goal, **rules)
+    return problem, grapopt.solve(problem)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +125,8 @@ def test_the_shares_of_a_series_tell_its_subsystems_apart(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fails", "words"), [(1e-5, "5 nines"), (1.01e-5, "4.9 nines"), (0.3, ""), (0, "")]
+    ("fails", "words"),
+    [(1e-5, "5 nines"), (1.01e-5, "4.9 nines"), (0.1, "1 nine"), (0.3, ""), (0, "")],
 )
 def test_nines_are_never_rounded_up(fails, words):
     assert nines(fails) == words
@@ -237,3 +249,32 @@ def test_a_network_upgrade_names_places_and_each_sinks_gain(tmp_path):
     assert "any one sink is cut off" in page.source
     before = sum(1 - 0.999**hops for hops in range(1, 14)) / 13 * 365
     assert f"against {before:.3g} days before" in page.source
+
+
+def test_a_risk_is_not_rounded_to_certainty_or_to_another_sil():
+    assert risk(0.9998, "reliability") == "over 99.9%"
+    assert risk(0.00099996, "pfd_avg") == "0.00099996"
+    assert risk(0.00100004, "pfd_avg") == "0.001"
+
+
+def test_a_tiny_risk_before_an_upgrade_is_not_called_none(tmp_path):
+    system = grapopt.Series(["a"], unreliability=1e-18)
+    options = [{"subsystem": "a", "option": "new", "unreliability": 1e-9, "cost": 1}]
+    goal = {"minimize": "cost", "unreliability": 1e-20}
+    problem = grapopt.RedundancyProblem(system, options, goal, existing="keep")
+    page = report(tmp_path, problem, grapopt.solve(problem), time_limit=0)
+    assert "against under 1 in 1e+13 before" in page.source
+
+
+def test_a_sample_without_a_failure_is_not_called_perfect(tmp_path):
+    problem, result = solved("water")
+    unseen = {"reliability": 1.0, "unreliability": 0.0, "interval": (0.999, 1.0)}
+    page = report(tmp_path, problem, dataclasses.replace(result, **unseen))
+    assert "is then under 1 in 1,000." in page.source
+    assert "The largest share" in page.source
+    assert "next to nothing" not in page.source
+
+
+def test_a_system_that_never_works_is_not_called_free_of_risk(tmp_path):
+    hopeless = series([("a", 1, 1), ("b", 0.1, 2)], {"maximize": "reliability"}, limits={"cost": 9})
+    assert "The system never works." in report(tmp_path, *hopeless, time_limit=0).texts["p"]

@@ -4,6 +4,9 @@ import math
 
 from grapopt._common.units import HOURS_A_YEAR
 
+_LEAST_COMPLEMENT = 1e-13
+"""One minus a reliability has three good digits down to here."""
+
 
 def rounded(value: float, digits: int = 3) -> str:
     """For a sentence: with separators, and with no exponent unless it is extreme."""
@@ -29,7 +32,10 @@ def duration(hours: float) -> str:
 
 def nines(fails: float) -> str:
     """Rounded down, so that five nines are never claimed for a little less."""
-    return f"{math.floor(-10 * math.log10(fails) + 1e-9) / 10:g} nines" if 0 < fails <= 0.1 else ""
+    if not 0 < fails <= 0.1:
+        return ""
+    count = math.floor(-10 * math.log10(fails) + 1e-9) / 10
+    return f"{count:g} nine{'s' * (count != 1)}"
 
 
 def risk_name(scale: str) -> str:
@@ -40,13 +46,29 @@ def risk_name(scale: str) -> str:
 def risk(fails: float, scale: str) -> str:
     """The `scale` is availability, for time in a year; reliability, for odds; or pfd_avg."""
     if scale == "pfd_avg":
-        return f"{fails:.3g}"
+        # Rounding must not carry it into the range of another SIL.
+        forms = (f"{fails:.{digits}g}" for digits in range(3, 18))
+        return next(form for form in forms if sil_range(float(form)) == sil_range(fails))
     if fails == 0:
         return "none"
     if scale == "availability":
         hours = fails * HOURS_A_YEAR
         return duration(hours) if hours * 3600 >= 0.01 else "under 0.01 seconds"
+    if 0.999 < fails < 1:
+        return "over 99.9%"
     return f"1 in {rounded(1 / fails)}" if 1e-300 < fails < 0.1 else f"{100 * fails:.3g}%"
+
+
+def risk_under(fails: float, scale: str) -> str:
+    """Where only an upper bound is known."""
+    return f"under {risk(fails, scale).removeprefix('under ')}"
+
+
+def risk_left(works: float, scale: str) -> str:
+    """From a reliability, which cannot tell a tiny risk from none."""
+    if 1 - works < _LEAST_COMPLEMENT:
+        return risk_under(_LEAST_COMPLEMENT, scale)
+    return risk(1 - works, scale)
 
 
 def sil_range(pfd: float) -> str:

@@ -6,7 +6,15 @@ from typing import Any
 
 from grapopt._common.escape import printable
 from grapopt._common.units import with_unit
-from grapopt._present.risk_words import duration, percent, risk, risk_name, rounded, sil_range
+from grapopt._present.risk_words import (
+    duration,
+    percent,
+    risk,
+    risk_left,
+    risk_name,
+    rounded,
+    sil_range,
+)
 from grapopt.result import Evaluation, Result, Uncertainty
 
 _SCREEN_LINES = 22
@@ -169,12 +177,12 @@ def figures(record: Result | Evaluation) -> list[str]:
         return []
     measure = record.measure
     figure = f"{working(record)} (un{measure} {record.unreliability:.6g})"
-    if record.interval and record.unreliability == 0 < _failing_between(record)[1]:
+    if record.interval and unseen_risk(record):
         figure = f"above {probability(record.interval[0])} (no failure was seen)"
     details = [detail(*each) for each in (record.details or {}).items()]
     if {"availability_before", "downtime_hours_per_year"} <= (known := record.details or {}).keys():
         details.insert(
-            1, f"Downtime before: {risk(1 - known['availability_before'], measure)} a year"
+            1, f"Downtime before: {risk_left(known['availability_before'], measure)} a year"
         )
     return [f"{measure.capitalize()} {figure}", *interval_lines(record), *details]
 
@@ -182,6 +190,11 @@ def figures(record: Result | Evaluation) -> list[str]:
 def _failing_between(record: Result | Evaluation) -> tuple[float, float]:
     lower, upper = record.interval or (0, 1)
     return getattr(record, "unreliability_interval", None) or (1 - upper, 1 - lower)
+
+
+def unseen_risk(record: Result | Evaluation) -> float:
+    """If sampling saw no failure, the most that it may have missed; else 0."""
+    return _failing_between(record)[1] if record.interval and record.unreliability == 0 else 0
 
 
 def interval_lines(record: Result | Evaluation) -> list[str]:
@@ -201,7 +214,7 @@ def detail(name: str, value: Any) -> str:
         measure = name.removesuffix("_before")
         return f"{measure.capitalize()} before the upgrade: {probability(value)}"
     if name == "pfd_avg":
-        return f"PFDavg: {value:.3g}, {sil_range(value)}"
+        return f"PFDavg: {risk(value, name)}, {sil_range(value)}"
     if name == "risk_reduction_factor":
         return f"Risk reduction factor: {rounded(value)}"
     if name == "downtime_hours_per_year":

@@ -15,7 +15,15 @@ from grapopt._present.report.wording import (
     price,
     total_name,
 )
-from grapopt._present.risk_words import nines, risk, risk_name, rounded, sil_range
+from grapopt._present.risk_words import (
+    nines,
+    risk,
+    risk_left,
+    risk_name,
+    risk_under,
+    rounded,
+    sil_range,
+)
 from grapopt._present.summary import probability
 from grapopt.problems import Problem
 from grapopt.result import Result, Uncertainty
@@ -66,7 +74,6 @@ def _purchase(result: Result) -> str:
 
 
 def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> list[str]:
-    assert result.unreliability is not None
     measure, scale = result.measure, summary.scale_of(result)
     time = getattr(problem, "mission_time", None)
     subject = {
@@ -75,17 +82,17 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     }.get(scale, f"the chance of failure{f' within {mission_text(time)}' if time else ''} is then")
     if result.problem == "multistate":
         subject = "the time in an average year for which the demand is not met is then"
-    words = f"On the figures given, {subject}{' about' * bool(result.interval)} "
-    words += risk(result.unreliability, scale)
+    about = " about" * bool(result.interval and result.unreliability)
+    words = f"On the figures given, {subject}{about} {_own_risk(result)}"
     if (before := result.details.get(f"{measure}_before")) is not None and result.parts:
-        words += f", against {risk(1 - before, scale)} before the upgrade"
+        words += f", against {risk_left(before, scale)} before the upgrade"
     lines = [f"{words}."]
     if problem.goal._has_target:
         lines[0] += f" The target allows {risk(problem.goal.max_unreliability, scale)}."
     if has_sinks(problem):
         lines[0] += " That counts every time that any one sink is cut off; see Supply for each."
     if all(map(result.details.__contains__, _HITS)):
-        worst, best = (risk(1 - result.details[key], scale) for key in _HITS)
+        worst, best = (risk_left(result.details[key], scale) for key in _HITS)
         lines.append(f"It is {worst} if all that a cause hits is lost, and {best} if nothing is.")
     lines += [_NO_VERIFICATION] * (scale == "pfd_avg")
     shown = (
@@ -100,6 +107,11 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     lines.append(" ".join(f"{each}." for each in details))
     lines.append(" ".join([*summary.spread_lines(spread), *spread.notes]) if spread else "")
     return [*filter(None, lines)]
+
+
+def _own_risk(result: Result) -> str:
+    scale, unseen = summary.scale_of(result), summary.unseen_risk(result)
+    return risk_under(unseen, scale) if unseen else risk(result.unreliability or 0, scale)
 
 
 def _tiles(result: Result) -> str:
@@ -118,14 +130,16 @@ def _tiles(result: Result) -> str:
         (measure, summary.working(result), nines(fails)),
         (risk_name(scale), risk(fails, scale), f"un{measure} {fails:.4g}"),
     ]
-    if scale == "pfd_avg":
+    if summary.unseen_risk(result):
+        figures = [(risk_name(scale), _own_risk(result), "no failure was seen")]
+    elif scale == "pfd_avg":
         factor = rounded(1 / fails) if fails > 1e-300 else "unlimited"
         figures = [
             (risk_name(scale), risk(fails, scale), sil_range(fails)),
             ("risk reduction factor", factor, "1 over the PFDavg"),
         ]
     elif before is not None:
-        earlier = probability(before), risk(1 - before, scale)
+        earlier = probability(before), risk_left(before, scale)
         figures = [
             (name, value, f"{below}; before, {was}".lstrip("; "))
             for (name, value, below), was in zip(figures, earlier, strict=True)

@@ -72,11 +72,13 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     listed = [each for each in ranked[:_MAX_SHARES] if each[1] >= _LEAST_SHARE]
     causes = [(f"{name} (common cause)", share) for name, share in shares.causes.items()]
     shown = sorted([*listed, *causes], key=lambda each: -each[1])
-    if not fails or not shown or not shown[0][1]:
+    if fails == 1:
+        return lead("The system never works.")
+    if not shown or not shown[0][1] > 0:
         return lead("No part that can fail bears on the result.")
     rows = [
         {"subsystem or cause" if causes else "subsystem": name, "share of the risk": Share(share)}
-        | _as_part(share * fails, result)
+        | (_as_part(share * fails, result) if fails else {})
         for name, share in shown
     ]
     more = len(ranked) - len(listed)

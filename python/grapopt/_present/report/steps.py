@@ -12,7 +12,7 @@ from grapopt._present.report.layout import CHART, MAX_ROWS, caption, lead
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.report.wording import digits, heading_of, placed, price, total_name
 from grapopt._present.risk_words import percent, risk, risk_name
-from grapopt._present.summary import scale_of
+from grapopt._present.summary import scale_of, unseen_risk
 from grapopt._run.progress import Clock
 from grapopt.analysis import uncertainty
 from grapopt.errors import GrapoptError
@@ -31,6 +31,8 @@ _TIMES = "\N{MULTIPLICATION SIGN}"
 def next_money(
     problem: Problem, result: Result, spread: Uncertainty | None, time_limit: float
 ) -> str:
+    if time_limit and unseen_risk(result):
+        return caption("Left out: sampling saw no failure, so there is no figure to improve on.")
     clock = Clock("curve", time_limit, progress=False)
     front = cost_curve(problem, result, time_limit) if time_limit else None
     if front is None:
