@@ -278,3 +278,38 @@ def test_a_sample_without_a_failure_is_not_called_perfect(tmp_path):
 def test_a_system_that_never_works_is_not_called_free_of_risk(tmp_path):
     hopeless = series([("a", 1, 1), ("b", 0.1, 2)], {"maximize": "reliability"}, limits={"cost": 9})
     assert "The system never works." in report(tmp_path, *hopeless, time_limit=0).texts["p"]
+
+
+def test_a_budget_is_set_aside_however_small_the_risk(tmp_path):
+    tiny = series([("a", 1e-6, 1)], {"maximize": "reliability"}, limits={"cost": 3})
+    page = report(tmp_path, *tiny)
+    assert "from 1 in 1e+18 to 1 in 1e+24" in page.source
+    assert "Over the limit. a: add 1 × at 1" in page.texts["td"]
+
+
+def test_a_step_says_if_it_misses_the_target_or_does_not_pay(tmp_path):
+    options = [("a", 0.01004, 10), ("a", 0.00999, 11)]
+    page = report(tmp_path, *series(options, {"minimize": "cost", "reliability": 0.99}))
+    assert sum(cell.startswith("Misses the target.") for cell in page.texts["td"]) == 1
+    page = report(tmp_path, *series([("a", 0.1, 10)], {"minimize": "cost", "failure_cost": 500}))
+    assert "Does not pay. a: add 1 × at 10" in page.texts["td"]
+
+
+@pytest.mark.parametrize("proved", [True, False])
+def test_an_unproved_step_says_so(proved, tmp_path, monkeypatch):
+    def tradeoff(*problem, **options):
+        front = grapopt.tradeoff(*problem, **options)
+        front["proved"] = proved
+        return front
+
+    monkeypatch.setattr("grapopt._present.report.curve.tradeoff", tradeoff)
+    source = report(tmp_path, *solved("sump")).source
+    assert ("Not proved best." not in source) == ("at best" in source) == proved
+
+
+def test_a_dear_step_that_gains_much_is_no_floor(tmp_path):
+    options = [("a", 0.1, 10), ("a", 0.08, 11), ("a", 0.0001, 100)]
+    goal = {"minimize": "cost", "reliability": 0.89}
+    page = report(tmp_path, *series(options, goal, counts={"max_per_subsystem": 1}))
+    assert "at best" not in page.source
+    assert "+90" in page.texts["span"]

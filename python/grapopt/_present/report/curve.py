@@ -42,8 +42,14 @@ def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFr
         target = problem.goal.max_unreliability if problem.goal._has_target else 0
         options["min_reliability"] = max(0.0, 1 - max(_SPAN * fails, target))
         options["max_reliability"] = 1 - fails / _SPAN
+    if fails:  # The new goal also gives the range, where reliabilities cannot.
         problem = _without_budget(problem, resource, fails)
     return _with_design(tradeoff(problem, resource=resource, **options), result)
+
+
+def is_floor(end: Point, result: Result) -> bool:
+    """Whether the curve ends short of the gain that it was to reach."""
+    return bool(end["unreliability"] > (result.unreliability or 0) / _SPAN * (1 + 1e-6))
 
 
 def finer_steps(problem: Problem, result: Result, end: Point, time_limit: float) -> list[Point]:

@@ -1,13 +1,14 @@
 """What more money, or less, would buy."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from grapopt import plot
 from grapopt._present.html import Figure, table
-from grapopt._present.report.curve import Point, cost_curve, finer_steps
+from grapopt._present.report.curve import Point, cost_curve, finer_steps, is_floor
 from grapopt._present.report.layout import CHART, MAX_ROWS, caption, lead
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.report.wording import digits, heading_of, placed, price, total_name
@@ -23,6 +24,7 @@ from grapopt.result import Result, Uncertainty
 _GAINS = (0.05, 0.2, 0.2, 0.2)
 """The least share of the risk that each step must take off, to be worth a row."""
 _TAIL = 2
+_ROUNDING = 1 + 1e-9
 _MAX_CHANGES = 5
 _CHANCE_SECONDS = 0.4
 _TIMES = "\N{MULTIPLICATION SIGN}"
@@ -46,7 +48,8 @@ def next_money(
     resource = front.attrs["resource"]
     words = "The problem solved again with other limits on cost."
     if isinstance(problem, AllocationProblem):
-        words = "A selection of the best designs; more may lie between them."
+        found = "" if front["proved"].all() else " found"
+        words = f"A selection of the best designs{found}; more may lie between them."
         if result.design is not None and resource in result.limits:
             words += f" The limit on {resource} is set aside, and any others hold."
 
@@ -59,11 +62,12 @@ def next_money(
     points: list[Any] = front.to_dict("records")
     spent, last, ceiling = result.resources[resource], points[-1], ""
     # Near a floor the last point buys all there is for little gain, and squeezes the chart.
-    if len(points) > 1 and _TAIL * spent < _TAIL * points[-2][resource] < last[resource]:
+    is_far = len(points) > 1 and _TAIL * spent < _TAIL * points[-2][resource] < last[resource]
+    if is_far and is_floor(last, result):
         front, points = front.iloc[:-1], points[:-1]
         reached = risk(last["unreliability"], scale_of(result))
         amount = price(last[resource], result, resource)
-        ceiling = f"Raising it to {amount} would give {reached} at best." * last["proved"]
+        ceiling = f"A total of {amount} would give {reached}{' at best' * last['proved']}."
     if not cut:
         finer = finer_steps(problem, result, points[-1], clock.seconds_left)
         points = sorted([*points, *finer], key=lambda point: point[resource])
@@ -126,9 +130,24 @@ def _row(
     if spread and spread.chance_of_target is not None:
         chance = spread.chance_of_target if is_own else _chance(problem, point, spread.seed)
         row["chance of the target"] = Figure("" if chance is None else percent(chance))
+    words = [] if is_own else [*_cautions(problem, result, resource, point)]
     if isinstance(problem, AllocationProblem):
-        row["change"] = _changes(problem, result.design, point["design"])
-    return row
+        words.append(_changes(problem, result.design, point["design"]))
+    return row | {"change from this design": " ".join(words)}
+
+
+def _cautions(problem: Problem, result: Result, resource: str, point: Point) -> Iterator[str]:
+    """What a row's rounded figures do not tell."""
+    if point["unreliability"] > problem.goal.max_unreliability * _ROUNDING:
+        yield "Misses the target."
+    if point[resource] > result.limits.get(resource, math.inf) * _ROUNDING:
+        yield "Over the limit."
+    if loss := problem.goal.failure_cost:
+        saved = loss * ((result.unreliability or 0) - point["unreliability"])
+        if point[resource] - result.resources[resource] > saved:
+            yield "Does not pay."
+    if not point["proved"]:
+        yield "Not proved best."
 
 
 def _chance(problem: Problem, point: Point, seed: int) -> float | None:
