@@ -313,3 +313,20 @@ def test_a_dear_step_that_gains_much_is_no_floor(tmp_path):
     page = report(tmp_path, *series(options, goal, counts={"max_per_subsystem": 1}))
     assert "at best" not in page.source
     assert "+90" in page.texts["span"]
+
+
+@pytest.mark.parametrize(
+    ("resource", "heading"),
+    [("extra", "total extra"), ("subsystems", "total subsystems"), ("unit count", "total count")],
+)
+def test_a_resource_may_share_its_name_with_a_column(resource, heading, tmp_path):
+    options = [(f"s{at}", 0.001, 3) for at in range(21)]
+    page = report(tmp_path, *series(options, {"minimize": resource, "reliability": 0.9}, resource))
+    assert page.texts["th"][:4] == ["option", "subsystems", "count", heading]
+    assert page.texts["th"].count(heading) == 3
+    assert page.texts["td"][:3] == ["at 3", "21", "21"]
+
+
+def test_a_resource_named_like_a_column_of_the_curve_spares_the_page(tmp_path):
+    case = series([("a", 0.1, 3)], {"minimize": "design", "reliability": 0.9}, "design")
+    assert "so rename that resource" in report(tmp_path, *case).source

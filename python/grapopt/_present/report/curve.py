@@ -9,6 +9,7 @@ import pandas as pd
 from grapopt._present.report.wording import main_resource
 from grapopt._run.solve import solve
 from grapopt._run.tradeoff import tradeoff
+from grapopt.errors import InputError
 from grapopt.problems import Goal, Problem
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.result import Result
@@ -32,6 +33,8 @@ def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFr
         return _other_budgets(problem, result, time_limit) if result.design else None
     if not problem.resources:
         return None
+    for name in {"proved", "design"}.intersection(problem.resources):
+        raise InputError(f"the curve has its own column {name!r}, so rename that resource")
     options: dict[str, Any] = {"points": _POINTS, "seed": result.seed, "time_limit": time_limit}
     resource, fails = main_resource(result), result.unreliability
     if resource is None or fails is None:

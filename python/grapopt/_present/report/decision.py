@@ -159,37 +159,39 @@ def is_long_bill(result: Result) -> bool:
 
 
 def bill_by_option(result: Result) -> str:
-    sums: dict[str, dict[str, Any]] = {}
+    groups: dict[str, list[dict[str, Any]]] = {}
     for part in result.parts:
-        name = part["option"]
-        row = sums.setdefault(name, {"option": name, "subsystems": 0})
-        row["subsystems"] += 1
-        for key in ("count", *result.resources):
-            row[key] = row.get(key, 0) + part[key]
-    return _with_total([*sums.values()], result) + caption(
-        "The bill of materials below says where each goes."
-    )
+        groups.setdefault(part["option"], []).append(part)
+    rows = [
+        {"option": name, "subsystems": len(parts)} | _sums(parts, result)
+        for name, parts in groups.items()
+    ]
+    return _with_total(rows, result) + caption("The bill of materials below says where each goes.")
 
 
 def bill(problem: Problem, result: Result) -> str:
     if not result.parts:
         return ""
-    rows = [part | {"subsystem": placed(problem, part["subsystem"])} for part in result.parts]
+    rows = [
+        {key: value for key, value in part.items() if key not in result.resources}
+        | {"subsystem": placed(problem, part["subsystem"])}
+        | _sums([part], result)
+        for part in result.parts
+    ]
     return _with_total(rows, result) + caption(
         f"The {result.measure} is that of one part. A resource is for all the parts of its row."
     )
 
 
+def _sums(parts: list[dict[str, Any]], result: Result) -> dict[str, Any]:
+    amounts = {key: sum(part[key] for part in parts) for key in result.resources if key in parts[0]}
+    return {"count": sum(part["count"] for part in parts)} | _headed(amounts, result)
+
+
+def _headed(amounts: dict[str, float], result: Result) -> dict[str, Any]:
+    return {heading_of(key, result): Figure(digits(value)) for key, value in amounts.items()}
+
+
 def _with_total(rows: list[dict[str, Any]], result: Result) -> str:
-    count = sum(part["count"] for part in result.parts)
-    total = {next(iter(rows[0])): "Total", "count": count, **result.resources}
-    *rows, total = (
-        {key: value for key, value in row.items() if key not in result.resources}
-        | {
-            heading_of(key, result): Figure(digits(row[key]))
-            for key in result.resources
-            if key in row
-        }
-        for row in (*rows, total)
-    )
-    return table(rows, MAX_ROWS, total)
+    total = {next(iter(rows[0])): "Total", "count": sum(row["count"] for row in rows)}
+    return table(rows, MAX_ROWS, total | _headed(result.resources, result))

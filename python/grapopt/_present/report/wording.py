@@ -10,6 +10,11 @@ from grapopt.systems import Network
 _FEW_LINKS = 12
 """Among so few, a link is soon found in the picture."""
 _SIGNS = ("$", "US$", "£", "€", "¥", "₹")
+_OWN_COLUMNS = (
+    *("subsystem", "subsystems", "option", "count", "reliability", "availability", "extra"),
+    *("chance of failure", "downtime a year", "PFDavg", "chance of the target"),
+    "change from this design",
+)
 _OF_ONE = re.compile(r"\b(?:per[ _])?(?:unit|each)(?:\b|_)", re.IGNORECASE)
 
 
@@ -35,8 +40,12 @@ def total_name(resource: str) -> str:
 
 
 def heading_of(resource: str, result: Result) -> str:
+    """Unlike any other heading, since a table has one column of each name."""
     name = total_name(resource)
-    return with_unit(resource if name in result.resources else name, result.units.get(resource))
+    if [*map(total_name, result.resources)].count(name) > 1:
+        name = resource
+    name = f"total {name}" if name in _OWN_COLUMNS else name
+    return with_unit(name, result.units.get(resource))
 
 
 def placed(problem: Problem, name: str) -> str:
