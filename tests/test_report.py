@@ -106,7 +106,7 @@ def test_an_upgrade_is_shown_before_and_after(tmp_path):
     assert (
         "by $1,200 would bring the downtime a year from 8.76 hours to 52.6 minutes" in page.source
     )
-    assert "main: add 1 × new" in page.texts["td"]
+    assert "Over the limit. main: add 1 × new" in page.texts["td"]
 
 
 def test_a_multistate_page_has_its_demand_and_causes(tmp_path):
