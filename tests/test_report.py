@@ -330,3 +330,10 @@ def test_a_resource_may_share_its_name_with_a_column(resource, heading, tmp_path
 def test_a_resource_named_like_a_column_of_the_curve_spares_the_page(tmp_path):
     case = series([("a", 0.1, 3)], {"minimize": "design", "reliability": 0.9}, "design")
     assert "so rename that resource" in report(tmp_path, *case).source
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+def test_the_method_that_was_used_is_not_advised(method, tmp_path):
+    problem, result = solved("unknown")
+    page = report(tmp_path, problem, dataclasses.replace(result, method=method), time_limit=0)
+    assert ("use the method auto" in page.source) == (method != "auto")

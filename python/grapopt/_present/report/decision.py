@@ -39,16 +39,15 @@ _WITHOUT_DESIGN = {
         "There is nothing to buy: no design meets the goal.",
         "To get a design, lower the target, raise a limit or offer better parts.",
     ),
-    "unknown": (
-        "There is no design yet.",
-        "Give the search more time, or use the method auto, which can prove.",
-    ),
+    "unknown": ("There is no design yet.", "Give the search more time."),
 }
 
 
 def decision(problem: Problem, result: Result, spread: Uncertainty | None) -> str:
     if result.design is None:
         headline, *outcome = _WITHOUT_DESIGN[result.status]
+        if result.status == "unknown" and result.method != "auto":
+            outcome[0] += " Or use the method auto, which can prove."
     else:
         headline, outcome = _purchase(result), _outcome(problem, result, spread)
     verdict, *remarks = summary.opening(result)
