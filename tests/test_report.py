@@ -266,9 +266,11 @@ def test_a_tiny_risk_before_an_upgrade_is_not_called_none(tmp_path):
     assert "against under 1 in 1e+13 before" in page.source
 
 
-def test_a_sample_without_a_failure_is_not_called_perfect(tmp_path):
+@pytest.mark.parametrize("fails", [0.0, 0.001])
+def test_a_sample_without_a_failure_gives_only_a_bound(fails, tmp_path):
     problem, result = solved("water")
-    unseen = {"reliability": 1.0, "unreliability": 0.0, "interval": (0.999, 1.0)}
+    unseen = {"reliability": 1 - fails, "unreliability": fails}
+    unseen |= {"interval": (0.999, 1.0), "confidence": 0.95}
     page = report(tmp_path, problem, dataclasses.replace(result, **unseen))
     assert "is then under 1 in 1,000." in page.source
     assert "The largest share" in page.source
@@ -337,3 +339,10 @@ def test_the_method_that_was_used_is_not_advised(method, tmp_path):
     problem, result = solved("unknown")
     page = report(tmp_path, problem, dataclasses.replace(result, method=method), time_limit=0)
     assert ("use the method auto" in page.source) == (method != "auto")
+
+
+def test_all_that_share_the_largest_risk_are_counted(tmp_path):
+    case = series(
+        [(f"s{at}", 0.001, 3) for at in range(21)], {"minimize": "cost", "reliability": 0.9}
+    )
+    assert "and 18 more: 4.8% each" in report(tmp_path, *case, time_limit=0).source

@@ -194,7 +194,12 @@ def _failing_between(record: Result | Evaluation) -> tuple[float, float]:
 
 def unseen_risk(record: Result | Evaluation) -> float:
     """If sampling saw no failure, the most that it may have missed; else 0."""
-    return _failing_between(record)[1] if record.interval and record.unreliability == 0 else 0
+    if not record.interval or record.unreliability is None:
+        return 0
+    least, most = _failing_between(record)
+    # A search scores such a design by the cautious end of its interval.
+    is_cautious = record.confidence and least == 0 and math.isclose(record.unreliability, most)
+    return most if is_cautious or record.unreliability == 0 else 0
 
 
 def interval_lines(record: Result | Evaluation) -> list[str]:

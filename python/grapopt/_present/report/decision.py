@@ -81,10 +81,15 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     }.get(scale, f"the chance of failure{f' within {mission_text(time)}' if time else ''} is then")
     if result.problem == "multistate":
         subject = "the time in an average year for which the demand is not met is then"
-    about = " about" * bool(result.interval and result.unreliability)
+    unseen = summary.unseen_risk(result)
+    about = " about" * bool(result.interval and not unseen)
     words = f"On the figures given, {subject}{about} {_own_risk(result)}"
-    if (before := result.details.get(f"{measure}_before")) is not None and result.parts:
-        words += f", against {risk_left(before, scale)} before the upgrade"
+    if (
+        (before := result.details.get(f"{measure}_before")) is not None
+        and result.parts
+        and not unseen
+    ):
+        words += f", against{about} {risk_left(before, scale)} before the upgrade"
     lines = [f"{words}."]
     if problem.goal._has_target:
         lines[0] += f" The target allows {risk(problem.goal.max_unreliability, scale)}."

@@ -78,14 +78,14 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
         return lead("No part that can fail bears on the result.")
     rows = [
         {"subsystem or cause" if causes else "subsystem": name, "share of the risk": Share(share)}
-        | (_as_part(share * fails, result) if fails else {})
+        | _as_part(share, result)
         for name, share in shown
     ]
     more = len(ranked) - len(listed)
     rest = f"The {more:,} with the least are under Subsystems." if more > 0 else ""
     has_cuts = result.problem != "multistate" and not Subject(problem, result).swaps
     largest = shown[0][1]
-    first = [name for name, share in shown if share > largest * (1 - 1e-6)]
+    first = [name for name, share in (*ranked, *causes) if share > largest * (1 - 1e-6)]
     each = " each" * (len(first) > 1)
     return lead(
         f"The largest share of the remaining risk falls to {some(first)}: {percent(largest)}{each}."
@@ -95,9 +95,11 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     )
 
 
-def _as_part(fails: float, result: Result) -> dict[str, str]:
+def _as_part(share: float, result: Result) -> dict[str, str]:
     scale = summary.scale_of(result)
-    return {} if scale == "reliability" else {risk_name(scale): Figure(risk(fails, scale))}
+    if scale == "reliability" or summary.unseen_risk(result):
+        return {}
+    return {risk_name(scale): Figure(risk(share * (result.unreliability or 0), scale))}
 
 
 def _cut_sets(problem: Problem, result: Result) -> str:

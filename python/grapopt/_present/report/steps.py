@@ -171,4 +171,5 @@ def _changes(problem: Problem, old: Any, new: Mapping[str, Mapping[str, int]]) -
             if step
         ]
         changes += [f"{placed(problem, name)}: {', '.join(words)}"] if words else []
-    return "; ".join(changes) if len(changes) <= _MAX_CHANGES else f"in {len(changes):,} subsystems"
+    is_short = len(changes) <= _MAX_CHANGES
+    return "; ".join(changes) if is_short else f"{len(changes):,} subsystems change."
