@@ -12,7 +12,7 @@ import pytest
 import grapopt
 from grapopt import InputError, write_report
 from grapopt._present.report.curve import cost_curve
-from grapopt._present.risk_words import nines, percent
+from grapopt._present.risk_words import nines, percent, risk
 from output_cases import EXAMPLES, RISKY, solved
 
 
@@ -37,6 +37,17 @@ class Page(HTMLParser):
 def report(tmp_path, problem, result, **options):
     write_report(problem, result, tmp_path / "r.html", **options)
     return Page(tmp_path / "r.html")
+
+
+def series(options, goal, resource="cost", **rules):
+    """Each option is a subsystem, a chance of failure and a price."""
+    rows = [
+        {"subsystem": name, "option": f"at {price}", "unreliability": fails, resource: price}
+        for name, fails, price in options
+    ]
+    system = grapopt.Series([*dict.fromkeys(name for name, *_ in options)])
+    problem = grapopt.RedundancyProblem(system, rows, goal, **rules)
+    return problem, grapopt.solve(problem)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +106,7 @@ def test_an_upgrade_is_shown_before_and_after(tmp_path):
     assert (
         "by $1,200 would bring the downtime a year from 8.76 hours to 52.6 minutes" in page.source
     )
-    assert "main: add 1 × new" in page.texts["td"]
+    assert "Over the limit. main: add 1 × new" in page.texts["td"]
 
 
 def test_a_multistate_page_has_its_demand_and_causes(tmp_path):
@@ -114,7 +125,8 @@ def test_the_shares_of_a_series_tell_its_subsystems_apart(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fails", "words"), [(1e-5, "5 nines"), (1.01e-5, "4.9 nines"), (0.3, ""), (0, "")]
+    ("fails", "words"),
+    [(1e-5, "5 nines"), (1.01e-5, "4.9 nines"), (0.1, "1 nine"), (0.3, ""), (0, "")],
 )
 def test_nines_are_never_rounded_up(fails, words):
     assert nines(fails) == words
@@ -237,3 +249,100 @@ def test_a_network_upgrade_names_places_and_each_sinks_gain(tmp_path):
     assert "any one sink is cut off" in page.source
     before = sum(1 - 0.999**hops for hops in range(1, 14)) / 13 * 365
     assert f"against {before:.3g} days before" in page.source
+
+
+def test_a_risk_is_not_rounded_to_certainty_or_to_another_sil():
+    assert risk(0.9998, "reliability") == "over 99.9%"
+    assert risk(0.00099996, "pfd_avg") == "0.00099996"
+    assert risk(0.00100004, "pfd_avg") == "0.001"
+
+
+def test_a_tiny_risk_before_an_upgrade_is_not_called_none(tmp_path):
+    system = grapopt.Series(["a"], unreliability=1e-18)
+    options = [{"subsystem": "a", "option": "new", "unreliability": 1e-9, "cost": 1}]
+    goal = {"minimize": "cost", "unreliability": 1e-20}
+    problem = grapopt.RedundancyProblem(system, options, goal, existing="keep")
+    page = report(tmp_path, problem, grapopt.solve(problem), time_limit=0)
+    assert "against under 1 in 1e+13 before" in page.source
+
+
+@pytest.mark.parametrize("fails", [0.0, 0.001])
+def test_a_sample_without_a_failure_gives_only_a_bound(fails, tmp_path):
+    problem, result = solved("water")
+    unseen = {"reliability": 1 - fails, "unreliability": fails}
+    unseen |= {"interval": (0.999, 1.0), "confidence": 0.95}
+    page = report(tmp_path, problem, dataclasses.replace(result, **unseen))
+    assert "is then under 1 in 1,000." in page.source
+    assert "The largest share" in page.source
+    assert "next to nothing" not in page.source
+
+
+def test_a_system_that_never_works_is_not_called_free_of_risk(tmp_path):
+    hopeless = series([("a", 1, 1), ("b", 0.1, 2)], {"maximize": "reliability"}, limits={"cost": 9})
+    assert "The system never works." in report(tmp_path, *hopeless, time_limit=0).texts["p"]
+
+
+def test_a_budget_is_set_aside_however_small_the_risk(tmp_path):
+    tiny = series([("a", 1e-6, 1)], {"maximize": "reliability"}, limits={"cost": 3})
+    page = report(tmp_path, *tiny)
+    assert "from 1 in 1e+18 to 1 in 1e+24" in page.source
+    assert "Over the limit. a: add 1 × at 1" in page.texts["td"]
+
+
+def test_a_step_says_if_it_misses_the_target_or_does_not_pay(tmp_path):
+    options = [("a", 0.01004, 10), ("a", 0.00999, 11)]
+    page = report(tmp_path, *series(options, {"minimize": "cost", "reliability": 0.99}))
+    assert sum(cell.startswith("Misses the target.") for cell in page.texts["td"]) == 1
+    page = report(tmp_path, *series([("a", 0.1, 10)], {"minimize": "cost", "failure_cost": 500}))
+    assert "Does not pay. a: add 1 × at 10" in page.texts["td"]
+
+
+@pytest.mark.parametrize("proved", [True, False])
+def test_an_unproved_step_says_so(proved, tmp_path, monkeypatch):
+    def tradeoff(*problem, **options):
+        front = grapopt.tradeoff(*problem, **options)
+        front["proved"] = proved
+        return front
+
+    monkeypatch.setattr("grapopt._present.report.curve.tradeoff", tradeoff)
+    source = report(tmp_path, *solved("sump")).source
+    assert ("Not proved best." not in source) == ("at best" in source) == proved
+
+
+def test_a_dear_step_that_gains_much_is_no_floor(tmp_path):
+    options = [("a", 0.1, 10), ("a", 0.08, 11), ("a", 0.0001, 100)]
+    goal = {"minimize": "cost", "reliability": 0.89}
+    page = report(tmp_path, *series(options, goal, counts={"max_per_subsystem": 1}))
+    assert "at best" not in page.source
+    assert "+90" in page.texts["span"]
+
+
+@pytest.mark.parametrize(
+    ("resource", "heading"),
+    [("extra", "total extra"), ("subsystems", "total subsystems"), ("unit count", "total count")],
+)
+def test_a_resource_may_share_its_name_with_a_column(resource, heading, tmp_path):
+    options = [(f"s{at}", 0.001, 3) for at in range(21)]
+    page = report(tmp_path, *series(options, {"minimize": resource, "reliability": 0.9}, resource))
+    assert page.texts["th"][:4] == ["option", "subsystems", "count", heading]
+    assert page.texts["th"].count(heading) == 3
+    assert page.texts["td"][:3] == ["at 3", "21", "21"]
+
+
+def test_a_resource_named_like_a_column_of_the_curve_spares_the_page(tmp_path):
+    case = series([("a", 0.1, 3)], {"minimize": "design", "reliability": 0.9}, "design")
+    assert "so rename that resource" in report(tmp_path, *case).source
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+def test_the_method_that_was_used_is_not_advised(method, tmp_path):
+    problem, result = solved("unknown")
+    page = report(tmp_path, problem, dataclasses.replace(result, method=method), time_limit=0)
+    assert ("use the method auto" in page.source) == (method != "auto")
+
+
+def test_all_that_share_the_largest_risk_are_counted(tmp_path):
+    case = series(
+        [(f"s{at}", 0.001, 3) for at in range(21)], {"minimize": "cost", "reliability": 0.9}
+    )
+    assert "and 18 more: 4.8% each" in report(tmp_path, *case, time_limit=0).source

@@ -9,6 +9,7 @@ import pandas as pd
 from grapopt._present.report.wording import main_resource
 from grapopt._run.solve import solve
 from grapopt._run.tradeoff import tradeoff
+from grapopt.errors import InputError
 from grapopt.problems import Goal, Problem
 from grapopt.problems._allocation import AllocationProblem
 from grapopt.result import Result
@@ -32,6 +33,8 @@ def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFr
         return _other_budgets(problem, result, time_limit) if result.design else None
     if not problem.resources:
         return None
+    for name in {"proved", "design"}.intersection(problem.resources):
+        raise InputError(f"the curve has its own column {name!r}, so rename that resource")
     options: dict[str, Any] = {"points": _POINTS, "seed": result.seed, "time_limit": time_limit}
     resource, fails = main_resource(result), result.unreliability
     if resource is None or fails is None:
@@ -42,8 +45,14 @@ def cost_curve(problem: Problem, result: Result, time_limit: float) -> pd.DataFr
         target = problem.goal.max_unreliability if problem.goal._has_target else 0
         options["min_reliability"] = max(0.0, 1 - max(_SPAN * fails, target))
         options["max_reliability"] = 1 - fails / _SPAN
+    if fails:  # The new goal also gives the range, where reliabilities cannot.
         problem = _without_budget(problem, resource, fails)
     return _with_design(tradeoff(problem, resource=resource, **options), result)
+
+
+def is_floor(end: Point, result: Result) -> bool:
+    """Whether the curve ends short of the gain that it was to reach."""
+    return bool(end["unreliability"] > (result.unreliability or 0) / _SPAN * (1 + 1e-6))
 
 
 def finer_steps(problem: Problem, result: Result, end: Point, time_limit: float) -> list[Point]:

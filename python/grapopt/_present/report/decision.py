@@ -15,7 +15,15 @@ from grapopt._present.report.wording import (
     price,
     total_name,
 )
-from grapopt._present.risk_words import nines, risk, risk_name, rounded, sil_range
+from grapopt._present.risk_words import (
+    nines,
+    risk,
+    risk_left,
+    risk_name,
+    risk_under,
+    rounded,
+    sil_range,
+)
 from grapopt._present.summary import probability
 from grapopt.problems import Problem
 from grapopt.result import Result, Uncertainty
@@ -31,16 +39,15 @@ _WITHOUT_DESIGN = {
         "There is nothing to buy: no design meets the goal.",
         "To get a design, lower the target, raise a limit or offer better parts.",
     ),
-    "unknown": (
-        "There is no design yet.",
-        "Give the search more time, or use the method auto, which can prove.",
-    ),
+    "unknown": ("There is no design yet.", "Give the search more time."),
 }
 
 
 def decision(problem: Problem, result: Result, spread: Uncertainty | None) -> str:
     if result.design is None:
         headline, *outcome = _WITHOUT_DESIGN[result.status]
+        if result.status == "unknown" and result.method != "auto":
+            outcome[0] += " Or use the method auto, which can prove."
     else:
         headline, outcome = _purchase(result), _outcome(problem, result, spread)
     verdict, *remarks = summary.opening(result)
@@ -66,7 +73,6 @@ def _purchase(result: Result) -> str:
 
 
 def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> list[str]:
-    assert result.unreliability is not None
     measure, scale = result.measure, summary.scale_of(result)
     time = getattr(problem, "mission_time", None)
     subject = {
@@ -75,17 +81,22 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     }.get(scale, f"the chance of failure{f' within {mission_text(time)}' if time else ''} is then")
     if result.problem == "multistate":
         subject = "the time in an average year for which the demand is not met is then"
-    words = f"On the figures given, {subject}{' about' * bool(result.interval)} "
-    words += risk(result.unreliability, scale)
-    if (before := result.details.get(f"{measure}_before")) is not None and result.parts:
-        words += f", against {risk(1 - before, scale)} before the upgrade"
+    unseen = summary.unseen_risk(result)
+    about = " about" * bool(result.interval and not unseen)
+    words = f"On the figures given, {subject}{about} {_own_risk(result)}"
+    if (
+        (before := result.details.get(f"{measure}_before")) is not None
+        and result.parts
+        and not unseen
+    ):
+        words += f", against{about} {risk_left(before, scale)} before the upgrade"
     lines = [f"{words}."]
     if problem.goal._has_target:
         lines[0] += f" The target allows {risk(problem.goal.max_unreliability, scale)}."
     if has_sinks(problem):
         lines[0] += " That counts every time that any one sink is cut off; see Supply for each."
     if all(map(result.details.__contains__, _HITS)):
-        worst, best = (risk(1 - result.details[key], scale) for key in _HITS)
+        worst, best = (risk_left(result.details[key], scale) for key in _HITS)
         lines.append(f"It is {worst} if all that a cause hits is lost, and {best} if nothing is.")
     lines += [_NO_VERIFICATION] * (scale == "pfd_avg")
     shown = (
@@ -100,6 +111,11 @@ def _outcome(problem: Problem, result: Result, spread: Uncertainty | None) -> li
     lines.append(" ".join(f"{each}." for each in details))
     lines.append(" ".join([*summary.spread_lines(spread), *spread.notes]) if spread else "")
     return [*filter(None, lines)]
+
+
+def _own_risk(result: Result) -> str:
+    scale, unseen = summary.scale_of(result), summary.unseen_risk(result)
+    return risk_under(unseen, scale) if unseen else risk(result.unreliability or 0, scale)
 
 
 def _tiles(result: Result) -> str:
@@ -118,14 +134,16 @@ def _tiles(result: Result) -> str:
         (measure, summary.working(result), nines(fails)),
         (risk_name(scale), risk(fails, scale), f"un{measure} {fails:.4g}"),
     ]
-    if scale == "pfd_avg":
+    if summary.unseen_risk(result):
+        figures = [(risk_name(scale), _own_risk(result), "no failure was seen")]
+    elif scale == "pfd_avg":
         factor = rounded(1 / fails) if fails > 1e-300 else "unlimited"
         figures = [
             (risk_name(scale), risk(fails, scale), sil_range(fails)),
             ("risk reduction factor", factor, "1 over the PFDavg"),
         ]
     elif before is not None:
-        earlier = probability(before), risk(1 - before, scale)
+        earlier = probability(before), risk_left(before, scale)
         figures = [
             (name, value, f"{below}; before, {was}".lstrip("; "))
             for (name, value, below), was in zip(figures, earlier, strict=True)
@@ -145,37 +163,39 @@ def is_long_bill(result: Result) -> bool:
 
 
 def bill_by_option(result: Result) -> str:
-    sums: dict[str, dict[str, Any]] = {}
+    groups: dict[str, list[dict[str, Any]]] = {}
     for part in result.parts:
-        name = part["option"]
-        row = sums.setdefault(name, {"option": name, "subsystems": 0})
-        row["subsystems"] += 1
-        for key in ("count", *result.resources):
-            row[key] = row.get(key, 0) + part[key]
-    return _with_total([*sums.values()], result) + caption(
-        "The bill of materials below says where each goes."
-    )
+        groups.setdefault(part["option"], []).append(part)
+    rows = [
+        {"option": name, "subsystems": len(parts)} | _sums(parts, result)
+        for name, parts in groups.items()
+    ]
+    return _with_total(rows, result) + caption("The bill of materials below says where each goes.")
 
 
 def bill(problem: Problem, result: Result) -> str:
     if not result.parts:
         return ""
-    rows = [part | {"subsystem": placed(problem, part["subsystem"])} for part in result.parts]
+    rows = [
+        {key: value for key, value in part.items() if key not in result.resources}
+        | {"subsystem": placed(problem, part["subsystem"])}
+        | _sums([part], result)
+        for part in result.parts
+    ]
     return _with_total(rows, result) + caption(
         f"The {result.measure} is that of one part. A resource is for all the parts of its row."
     )
 
 
+def _sums(parts: list[dict[str, Any]], result: Result) -> dict[str, Any]:
+    amounts = {key: sum(part[key] for part in parts) for key in result.resources if key in parts[0]}
+    return {"count": sum(part["count"] for part in parts)} | _headed(amounts, result)
+
+
+def _headed(amounts: dict[str, float], result: Result) -> dict[str, Any]:
+    return {heading_of(key, result): Figure(digits(value)) for key, value in amounts.items()}
+
+
 def _with_total(rows: list[dict[str, Any]], result: Result) -> str:
-    count = sum(part["count"] for part in result.parts)
-    total = {next(iter(rows[0])): "Total", "count": count, **result.resources}
-    *rows, total = (
-        {key: value for key, value in row.items() if key not in result.resources}
-        | {
-            heading_of(key, result): Figure(digits(row[key]))
-            for key in result.resources
-            if key in row
-        }
-        for row in (*rows, total)
-    )
-    return table(rows, MAX_ROWS, total)
+    total = {next(iter(rows[0])): "Total", "count": sum(row["count"] for row in rows)}
+    return table(rows, MAX_ROWS, total | _headed(result.resources, result))

@@ -72,18 +72,20 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     listed = [each for each in ranked[:_MAX_SHARES] if each[1] >= _LEAST_SHARE]
     causes = [(f"{name} (common cause)", share) for name, share in shares.causes.items()]
     shown = sorted([*listed, *causes], key=lambda each: -each[1])
-    if not fails or not shown or not shown[0][1]:
+    if fails == 1:
+        return lead("The system never works.")
+    if not shown or not shown[0][1] > 0:
         return lead("No part that can fail bears on the result.")
     rows = [
         {"subsystem or cause" if causes else "subsystem": name, "share of the risk": Share(share)}
-        | _as_part(share * fails, result)
+        | _as_part(share, result)
         for name, share in shown
     ]
     more = len(ranked) - len(listed)
     rest = f"The {more:,} with the least are under Subsystems." if more > 0 else ""
     has_cuts = result.problem != "multistate" and not Subject(problem, result).swaps
     largest = shown[0][1]
-    first = [name for name, share in shown if share > largest * (1 - 1e-6)]
+    first = [name for name, share in (*ranked, *causes) if share > largest * (1 - 1e-6)]
     each = " each" * (len(first) > 1)
     return lead(
         f"The largest share of the remaining risk falls to {some(first)}: {percent(largest)}{each}."
@@ -93,9 +95,11 @@ def drivers(problem: Problem, result: Result, shares: Shares) -> str:
     )
 
 
-def _as_part(fails: float, result: Result) -> dict[str, str]:
+def _as_part(share: float, result: Result) -> dict[str, str]:
     scale = summary.scale_of(result)
-    return {} if scale == "reliability" else {risk_name(scale): Figure(risk(fails, scale))}
+    if scale == "reliability" or summary.unseen_risk(result):
+        return {}
+    return {risk_name(scale): Figure(risk(share * (result.unreliability or 0), scale))}
 
 
 def _cut_sets(problem: Problem, result: Result) -> str:

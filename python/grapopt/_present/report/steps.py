@@ -1,18 +1,19 @@
 """What more money, or less, would buy."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from grapopt import plot
 from grapopt._present.html import Figure, table
-from grapopt._present.report.curve import Point, cost_curve, finer_steps
+from grapopt._present.report.curve import Point, cost_curve, finer_steps, is_floor
 from grapopt._present.report.layout import CHART, MAX_ROWS, caption, lead
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.report.wording import digits, heading_of, placed, price, total_name
 from grapopt._present.risk_words import percent, risk, risk_name
-from grapopt._present.summary import scale_of
+from grapopt._present.summary import scale_of, unseen_risk
 from grapopt._run.progress import Clock
 from grapopt.analysis import uncertainty
 from grapopt.errors import GrapoptError
@@ -23,6 +24,7 @@ from grapopt.result import Result, Uncertainty
 _GAINS = (0.05, 0.2, 0.2, 0.2)
 """The least share of the risk that each step must take off, to be worth a row."""
 _TAIL = 2
+_ROUNDING = 1 + 1e-9
 _MAX_CHANGES = 5
 _CHANCE_SECONDS = 0.4
 _TIMES = "\N{MULTIPLICATION SIGN}"
@@ -31,6 +33,8 @@ _TIMES = "\N{MULTIPLICATION SIGN}"
 def next_money(
     problem: Problem, result: Result, spread: Uncertainty | None, time_limit: float
 ) -> str:
+    if time_limit and unseen_risk(result):
+        return caption("Left out: sampling saw no failure, so there is no figure to improve on.")
     clock = Clock("curve", time_limit, progress=False)
     front = cost_curve(problem, result, time_limit) if time_limit else None
     if front is None:
@@ -44,7 +48,8 @@ def next_money(
     resource = front.attrs["resource"]
     words = "The problem solved again with other limits on cost."
     if isinstance(problem, AllocationProblem):
-        words = "A selection of the best designs; more may lie between them."
+        found = "" if front["proved"].all() else " found"
+        words = f"A selection of the best designs{found}; more may lie between them."
         if result.design is not None and resource in result.limits:
             words += f" The limit on {resource} is set aside, and any others hold."
 
@@ -57,11 +62,12 @@ def next_money(
     points: list[Any] = front.to_dict("records")
     spent, last, ceiling = result.resources[resource], points[-1], ""
     # Near a floor the last point buys all there is for little gain, and squeezes the chart.
-    if len(points) > 1 and _TAIL * spent < _TAIL * points[-2][resource] < last[resource]:
+    is_far = len(points) > 1 and _TAIL * spent < _TAIL * points[-2][resource] < last[resource]
+    if is_far and is_floor(last, result):
         front, points = front.iloc[:-1], points[:-1]
         reached = risk(last["unreliability"], scale_of(result))
         amount = price(last[resource], result, resource)
-        ceiling = f"Raising it to {amount} would give {reached} at best." * last["proved"]
+        ceiling = f"A total of {amount} would give {reached}{' at best' * last['proved']}."
     if not cut:
         finer = finer_steps(problem, result, points[-1], clock.seconds_left)
         points = sorted([*points, *finer], key=lambda point: point[resource])
@@ -124,9 +130,24 @@ def _row(
     if spread and spread.chance_of_target is not None:
         chance = spread.chance_of_target if is_own else _chance(problem, point, spread.seed)
         row["chance of the target"] = Figure("" if chance is None else percent(chance))
+    words = [] if is_own else [*_cautions(problem, result, resource, point)]
     if isinstance(problem, AllocationProblem):
-        row["change"] = _changes(problem, result.design, point["design"])
-    return row
+        words.append(_changes(problem, result.design, point["design"]))
+    return row | {"change from this design": " ".join(words)}
+
+
+def _cautions(problem: Problem, result: Result, resource: str, point: Point) -> Iterator[str]:
+    """What a row's rounded figures do not tell."""
+    if point["unreliability"] > problem.goal.max_unreliability * _ROUNDING:
+        yield "Misses the target."
+    if point[resource] > result.limits.get(resource, math.inf) * _ROUNDING:
+        yield "Over the limit."
+    if loss := problem.goal.failure_cost:
+        saved = loss * ((result.unreliability or 0) - point["unreliability"])
+        if point[resource] - result.resources[resource] > saved:
+            yield "Does not pay."
+    if not point["proved"]:
+        yield "Not proved best."
 
 
 def _chance(problem: Problem, point: Point, seed: int) -> float | None:
@@ -150,4 +171,5 @@ def _changes(problem: Problem, old: Any, new: Mapping[str, Mapping[str, int]]) -
             if step
         ]
         changes += [f"{placed(problem, name)}: {', '.join(words)}"] if words else []
-    return "; ".join(changes) if len(changes) <= _MAX_CHANGES else f"in {len(changes):,} subsystems"
+    is_short = len(changes) <= _MAX_CHANGES
+    return "; ".join(changes) if is_short else f"{len(changes):,} subsystems change."
