@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from grapopt._common.arguments import PathLike, as_path, check_keys, choice, mapping
+from grapopt._common.settings import Settings
 from grapopt._model.file_mistakes import located, refuse_data_file, table_path
 from grapopt._read.documents import check_version
 from grapopt._read.formats import is_fault_tree_file, is_network_file, read_document
@@ -137,8 +138,8 @@ def _homes(document: Mapping[str, Any]) -> dict[str, list[str]]:
     families = [family for family in FAMILIES.values() if family._table_keys]
     families = [each for each in families if each.kind == document.get("problem")] or families
     top = ["problem", "format_version", *(key for each in families for key in _parameters(each))]
-    tables: dict[str, Callable[..., object]] = {"goal": Goal, "counts": Counts, "bounds": Bounds}
-    homes = {name: list(_parameters(table)) for name, table in tables.items() if name in top}
+    tables: dict[str, type[Settings]] = {"goal": Goal, "counts": Counts, "bounds": Bounds}
+    homes = {name: list(table.model_fields) for name, table in tables.items() if name in top}
     return {"": top, **homes, "system": _system_keys()}
 
 
