@@ -324,3 +324,11 @@ def test_a_doubtful_heading_yields_to_a_plain_one(heading, tmp_path):
     sites.write_text(f"Site name,Name,Customers,{heading},x,y\nYork,a,300,7,1,2\n")
     network = grapopt.Network(links, "hub", sinks="all", demand=sites, coordinates=sites)
     assert (network.demand, network.coordinates) == ({"a": 7}, {"a": (1, 2)})
+
+
+def test_links_without_names_are_to_blame_for_an_unknown_id(tmp_path):
+    path = tmp_path / "links.csv"
+    path.write_text("Link ID,from,to,reliability\nL20,works,town,0.9\n")
+    causes = [{"name": "duct", "probability": 0.1, "affects": ["L20"]}]
+    with pytest.raises(grapopt.InputError, match=r"no column `name`.* as in 'works-town'"):
+        grapopt.Network(path, "works", "town", causes=causes)

@@ -119,7 +119,8 @@ class AllocationProblem(Problem):
         subsystem = row.name("subsystem")
         if subsystem not in self.system._index:
             known = suggestion(subsystem, self.system.components)
-            raise row.error("subsystem", f"the system has no component {subsystem!r}{known}")
+            unknown = f"the system has no component {subsystem!r}{known}"
+            raise row.error("subsystem", self.system._why_no_component(subsystem) or unknown)
         amounts = tuple(map(row.amount, headings))
         option = row.name("option")
         properties, overruled = self._properties(row)

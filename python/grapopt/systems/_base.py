@@ -335,7 +335,7 @@ class System(ABC):
                 )
 
     def _why_no_component(self, name: str) -> str | None:
-        """If the name is that of a part which cannot fail."""
+        """If more can be said than that there is none, as of a part which cannot fail."""
         return None
 
     def _account(self, table: Table, readings: Iterable[Table] = ()) -> None:

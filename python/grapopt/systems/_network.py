@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 from grapopt import _core
 from grapopt._common.arguments import choice, listed
 from grapopt._common.collector import collector_paused
-from grapopt._common.names import Name, as_name, some
+from grapopt._common.names import Name, as_name, some, suggestion
 from grapopt._read import Table, TableSource
 from grapopt._read.figures import AGEING
 from grapopt._read.formats import is_graph_file, read_graph
@@ -87,6 +87,7 @@ class Network(System):
         table, graph = _read_links(links, directed)
         where = table.where
         self._links = link_columns(table, directed)
+        self._is_unnamed = len(table) > 0 and not table.has("name")
         ends = itertools.chain.from_iterable(zip(self._links.tails, self._links.heads, strict=True))
         self.nodes = tuple(dict.fromkeys([*ends, *known, *map(node_name, graph or ())]))
         remarks = [] if graph is None else list(graph.graph.get(NOTES, ()))
@@ -268,6 +269,15 @@ class Network(System):
             )
         if name in self._links.names:
             return f'{name!r} is a link, and only nodes fail; set `fails` to "both"'
+        if (
+            self._is_unnamed
+            and self.fails != "nodes"
+            and not suggestion(name, self.components).endswith("?")
+        ):
+            return (
+                f"there is no component {name!r}: the links have no column `name`, so they are "
+                f"named by their ends, as in {self._links.names[0]!r}"
+            )
         return None
 
     def _label(self, node: str) -> str:
