@@ -141,6 +141,7 @@ def test_a_safety_engineers_sheet(tmp_path):
     assert f"the PFDavg is then {result.unreliability:.3g}" in page
     assert all(words in page for words in ("no SIL verification", ">2oo3<", ">1oo1<"))
     assert "downtime" not in page
+    assert "independently, but for the beta factors" in page
 
 
 def test_subsystems_that_back_each_other_up_get_a_note():

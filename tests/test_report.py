@@ -26,6 +26,8 @@ class Page(HTMLParser):
         self.feed(self.source)
 
     def handle_starttag(self, tag, attributes):
+        if ("class", "long") in attributes:
+            return  # Its text counts as that of its cell.
         self.tags.append(tag)
         self.attributes += attributes
 
@@ -346,3 +348,17 @@ def test_all_that_share_the_largest_risk_are_counted(tmp_path):
         [(f"s{at}", 0.001, 3) for at in range(21)], {"minimize": "cost", "reliability": 0.9}
     )
     assert "and 18 more: 4.8% each" in report(tmp_path, *case, time_limit=0).source
+
+
+def test_a_bargain_either_way_stands_in_the_decision(tmp_path):
+    system = grapopt.Series(["a", "b"], reliability={"a": 0.9999, "b": 0.9})
+    options = [
+        {"subsystem": name, "option": "spare", "reliability": 0.9, "cost": cost, "max": 1}
+        for name, cost in (("a", 100), ("b", 104))
+    ]
+    goal = {"maximize": "reliability"}
+    keys = {"existing": "keep", "limits": {"cost": 100}}
+    problem = grapopt.RedundancyProblem(system, options, goal, **keys)
+    top = report(tmp_path, problem, grapopt.solve(problem)).source.partition("<h2>")[0]
+    assert "A design for 100 less is about as good" in top
+    assert "Raising the cost by 4 (4%) would bring the chance of failure from 10% to 1 in 99" in top

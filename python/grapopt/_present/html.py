@@ -10,6 +10,7 @@ from grapopt._present.risk_words import percent
 from grapopt.result import Evaluation, Result
 
 _NOTEBOOK_ROWS = 60
+_LONG_CELL = 50
 
 
 class Share(float):
@@ -63,6 +64,8 @@ def table(
 def _cell(column: str, value: object) -> str:
     if isinstance(value, Figure):
         return f'<span class="figure">{text(value)}</span>'
+    if isinstance(value, str) and len(value) > _LONG_CELL:
+        return f'<span class="long">{text(value)}</span>'
     if not isinstance(value, Share):
         return text(summary.cell(column, value))
     bar = f'<span class="bar"><i style="width:{100 * value:.1f}%"></i></span>'

@@ -75,7 +75,7 @@ def tradeoff(
     unit = front.attrs.get("units", {}).get(resource)
     ax.set(xlabel=with_unit(_label(resource), unit and _label(unit)), ylabel=measure)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower right", frameon=False)
+        ax.legend(loc="lower right", framealpha=1, edgecolor="0.85")
     return _tidy(ax, "both")
 
 

@@ -23,6 +23,8 @@ _SPAN = 10
 _LEAST = 1e-14
 """A range is given by reliabilities, which cannot tell less than this from nothing."""
 _FINER_SECONDS = 1
+AS_GOOD = 1.02
+"""So many times the risk is no difference to one who decides."""
 _BUDGETS = (1.15, 0.85, 1.3, 0.7, 1.5, 0.5)
 """Shares of the design's cost, the nearest first in case time runs out."""
 
@@ -56,17 +58,17 @@ def is_floor(end: Point, result: Result) -> bool:
 
 
 def finer_steps(problem: Problem, result: Result, end: Point, time_limit: float) -> list[Point]:
-    """Every best design from the result's up to `end`, as far as a moment allows.
+    """Every best design from just below the result's up to `end`, as far as a moment allows.
 
     The curve's points are evenly spaced, and so may pass over a bargain.
     """
     resource, fails = main_resource(result), result.unreliability or 0
-    is_open = isinstance(problem, AllocationProblem) and _LEAST < end["unreliability"] < fails
+    is_open = isinstance(problem, AllocationProblem) and _LEAST < end["unreliability"] <= fails
     if resource is None or not is_open:
         return []
     front = tradeoff(
         _without_budget(problem, resource, fails),
-        min_reliability=1 - fails,
+        min_reliability=max(0.0, 1 - fails * AS_GOOD),
         max_reliability=1 - end["unreliability"],
         seed=result.seed,
         time_limit=min(time_limit, _FINER_SECONDS),
@@ -84,12 +86,10 @@ def _without_budget(problem: Problem, resource: str, fails: float) -> Problem:
 
 
 def _with_design(front: pd.DataFrame, result: Result) -> pd.DataFrame:
-    """Short searches may not find again what the long one did."""
-    if front["proved"].all():
-        return front
+    """The curve's points may pass it by, and short searches may not find it again."""
     resource = front.attrs["resource"]
     own = {**result.resources, result.measure: result.reliability, "design": result.design}
-    own |= {"unreliability": result.unreliability, "proved": False}
+    own |= {"unreliability": result.unreliability, "proved": result.status == "optimal"}
     points: list[Any] = [*front.to_dict("records"), own]
     kept: list[Any] = []
     for point in sorted(points, key=lambda each: (each[resource], each["unreliability"])):

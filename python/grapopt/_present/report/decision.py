@@ -43,13 +43,16 @@ _WITHOUT_DESIGN = {
 }
 
 
-def decision(problem: Problem, result: Result, spread: Uncertainty | None) -> str:
+def decision(
+    problem: Problem, result: Result, spread: Uncertainty | None, bargains: list[str]
+) -> str:
     if result.design is None:
         headline, *outcome = _WITHOUT_DESIGN[result.status]
         if result.status == "unknown" and result.method != "auto":
             outcome[0] += " Or use the method auto, which can prove."
     else:
         headline, outcome = _purchase(result), _outcome(problem, result, spread)
+        outcome += [" ".join(bargains)] if bargains else []
     verdict, *remarks = summary.opening(result)
     return (
         f'<div class="decision {text(result.status)}"><p class="headline">{text(headline)}</p>'

@@ -34,7 +34,7 @@ def _assumptions(facts: Facts) -> Iterator[str]:
     subsystems = facts["subsystems"]
     figures = [part["figures"] for part in (*facts["options"], *facts["components"])]
     shared = ["the common causes above"] * bool(facts["causes"])
-    shared += ["the beta factors"] * any(row.get("beta") for row in subsystems)
+    shared += ["the beta factors"] * any(row.get("beta") for row in (*subsystems, *figures))
     shared += ["waiting for a repair crew"] * any(row.get("crews") for row in subsystems)
     yield (
         f"Parts fail independently, but for {' and '.join(shared)}."

@@ -53,8 +53,10 @@ def _sections(problem: Problem, result: Result, time_limit: float) -> list[str]:
     system = section("System", lambda: _system(problem, result))
     model = section("The model as it was read", lambda: as_read(problem))
     if result.design is None:
-        reach = section("What is in reach", lambda: next_money(problem, result, None, time_limit))
-        return [decision.decision(problem, result, None), system, reach, model]
+        reach = section(
+            "What is in reach", lambda: next_money(problem, result, None, time_limit, [])
+        )
+        return [decision.decision(problem, result, None, []), system, reach, model]
     spread: Uncertainty | None = None
     shares: risk.Shares | None = None
 
@@ -75,14 +77,17 @@ def _sections(problem: Problem, result: Result, time_limit: float) -> list[str]:
     is_long = decision.is_long_bill(result)
     bill = decision.bill(problem, result)
     how_sure = section("How sure the figure is", doubts)
+    bargains: list[str] = []
+    money = section(
+        "What more money would buy",
+        lambda: next_money(problem, result, spread, time_limit, bargains),
+    )
     return [
-        decision.decision(problem, result, spread),
+        decision.decision(problem, result, spread, bargains),
         section("What to buy", lambda: decision.bill_by_option(result) if is_long else bill),
         system,
         section("What drives the remaining risk", drivers),
-        section(
-            "What more money would buy", lambda: next_money(problem, result, spread, time_limit)
-        ),
+        money,
         how_sure,
         section("Supply", lambda: sinks(problem, result) if has_sinks(problem) else ""),
         section("Lifetime", lambda: _lifetime(problem, result)),

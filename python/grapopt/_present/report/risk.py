@@ -20,6 +20,7 @@ from grapopt.result import Result, Uncertainty
 
 _MAX_SHARES = 12
 _LEAST_SHARE = 0.001
+_LEAST_CUT_SETS = 4
 _CUT_SETS = 8
 _MEMORY = 256 << 20
 
@@ -112,7 +113,8 @@ def _cut_sets(problem: Problem, result: Result) -> str:
             "probability": float(f"{chance:.3g}"),
             "share": None if math.isnan(share) else Share(share),
         }
-        for members, chance, share in frame.itertuples(index=False)
+        for at, (members, chance, share) in enumerate(frame.itertuples(index=False))
+        if at < _LEAST_CUT_SETS or not share < _LEAST_SHARE
     ]
     return table(rows, MAX_ROWS) + caption(
         "A cut set brings the system down if all its members fail; fewer would not.",
@@ -144,7 +146,7 @@ def doubts(spread: Uncertainty) -> str:
             "A failure rate is taken to be within its error factor of the datasheet's, either way, "
             f"with 90% confidence. The last two columns give the {risk_name(scale)} if that one "
             f"rate is at either end. There were {spread.samples:,} draws.",
-            f"{more:,} more matter less." if more else "",
+            f"Of {len(sources):,} sources, these matter most." if more else "",
             *spread.notes,
         )
     )

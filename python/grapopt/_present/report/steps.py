@@ -8,7 +8,7 @@ import pandas as pd
 
 from grapopt import plot
 from grapopt._present.html import Figure, table
-from grapopt._present.report.curve import Point, cost_curve, finer_steps, is_floor
+from grapopt._present.report.curve import AS_GOOD, Point, cost_curve, finer_steps, is_floor
 from grapopt._present.report.layout import CHART, MAX_ROWS, caption, lead
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.report.wording import digits, heading_of, placed, price, total_name
@@ -24,15 +24,22 @@ from grapopt.result import Result, Uncertainty
 _GAINS = (0.05, 0.2, 0.2, 0.2)
 """The least share of the risk that each step must take off, to be worth a row."""
 _TAIL = 2
+_LITTLE = 0.1
+"""Of the design's cost."""
 _ROUNDING = 1 + 1e-9
-_MAX_CHANGES = 5
+_MAX_CHANGES = 8
 _CHANCE_SECONDS = 0.4
 _TIMES = "\N{MULTIPLICATION SIGN}"
 
 
 def next_money(
-    problem: Problem, result: Result, spread: Uncertainty | None, time_limit: float
+    problem: Problem,
+    result: Result,
+    spread: Uncertainty | None,
+    time_limit: float,
+    bargains: list[str],
 ) -> str:
+    """What is too good to be left so far down the page is added to `bargains` too."""
     if time_limit and unseen_risk(result):
         return caption("Left out: sampling saw no failure, so there is no figure to improve on.")
     clock = Clock("curve", time_limit, progress=False)
@@ -71,13 +78,19 @@ def next_money(
     if not cut:
         finer = finer_steps(problem, result, points[-1], clock.seconds_left)
         points = sorted([*points, *finer], key=lambda point: point[resource])
-    own = {resource: spent, "unreliability": result.unreliability, "design": result.design}
+    own: Point = {resource: spent, "unreliability": result.unreliability, "design": result.design}
     steps = _steps(points, own, resource)
     cheaper = [point for point in points if point[resource] < spent * (1 - 1e-6)]
-    rows = [
-        _row(problem, result, resource, point, spread)
-        for point in [*(each for each in cheaper[-1:] if each not in steps), own, *steps]
-    ]
+    savings = _savings(problem, result, resource, cheaper)
+    below = [point for point in savings or cheaper[-1:] if point not in steps]
+    rows = [_row(problem, result, resource, point, spread) for point in [*below, own, *steps]]
+    bargains += [_saving(point, result, resource) for point in savings]
+    for step in steps[:1]:
+        if (
+            step[resource] <= (1 + _LITTLE) * spent
+            and 2 * step["unreliability"] <= own["unreliability"]
+        ):
+            bargains.append(_finding(step, result, resource))
     if steps:
         finding = _finding(steps[0], result, resource)
     elif not cut and front["proved"].all():
@@ -102,6 +115,25 @@ def _steps(points: list[Point], start: Point, resource: str) -> list[Point]:
     for share in _GAINS:
         steps += [max(beyond(share), key=gain)] if beyond(share) else []
     return steps[1:] + beyond(_GAINS[0] if steps[1:] else 1e-6)[-1:]
+
+
+def _savings(problem: Problem, result: Result, resource: str, cheaper: list[Point]) -> list[Point]:
+    """The best design within a budget may spend much of it on next to nothing."""
+    most = min((result.unreliability or 0) * AS_GOOD, problem.goal.max_unreliability)
+    price_at_most = (1 - _LITTLE) * result.resources[resource]
+    return [
+        point
+        for point in cheaper
+        if point["unreliability"] <= most and point[resource] <= price_at_most
+    ][:1]
+
+
+def _saving(point: Point, result: Result, resource: str) -> str:
+    saved, scale = result.resources[resource] - point[resource], scale_of(result)
+    return (
+        f"A design for {price(saved, result, resource)} less is about as good: its "
+        f"{risk_name(scale)} is {risk(point['unreliability'], scale)}."
+    )
 
 
 def _finding(step: Point, result: Result, resource: str) -> str:
