@@ -31,14 +31,16 @@ class Differences {
  public:
   /// It takes about as long as the diagram took to build. After that, it subtracts.
   Differences(Values values, Split split, std::size_t nodes)
-      : values_(std::move(values)), split_(std::move(split)), most_(20'000 + nodes / 4) {}
+      : values_(std::move(values)), split_(std::move(split)), most_(20'000 + nodes / 40) {}
+
+  [[nodiscard]] bool is_spent() const { return known_.size() >= most_; }
 
   double of(const NodePair& pair, std::size_t nesting = 0) {
     if (pair[1] == pair[2]) return 0;
     const auto [first, second] = values_(pair);
     if (!cancels(first - second, first)) return first - second;
     if (const auto known = known_.find(pair); known != known_.end()) return known->second;
-    if (known_.size() >= most_ || nesting >= kDeepest) return first - second;
+    if (is_spent() || nesting >= kDeepest) return first - second;
     const PairSplit split = split_(pair);
     const double down = of(split.down, nesting + 1);
     const double up = of(split.up, nesting + 1);

@@ -85,6 +85,9 @@ inline std::vector<double> birnbaum_of(const Graph& graph,
                          {pair[0] + 1, first.up, second.up}};
       },
       graph.nodes());
+  // In a large diagram the pairs are too many for all, so they go to those left with under 7
+  // digits.
+  const double leeway = graph.nodes() > 100'000 ? 1e3 : 1;
   std::vector<double> slopes(chances.size());
   std::vector<double> reached(graph.refs(0));
   std::vector<double> next;
@@ -103,7 +106,7 @@ inline std::vector<double> birnbaum_of(const Graph& graph,
       next[node.down] += *mass * p.fails;
       next[node.up] += *mass++ * p.works;
     }
-    if (cancels(slope, size)) {
+    if (cancels(slope * leeway, size) && !differences.is_spent()) {
       slope = 0;
       mass = reached.data() + kFirstNode;
       for (const Node node : level.nodes)
