@@ -34,10 +34,11 @@ from grapopt._common.units import as_heading
 from grapopt._model.result_files import read_design
 from grapopt._present.output import check_target, write_csv
 from grapopt._present.report import check_report_target, write_report
+from grapopt._present.report.layout import SECONDS
 from grapopt._present.risk_words import risk, risk_name
 from grapopt._present.saving import RESULT_SUFFIXES
 from grapopt._present.summary import as_text, headed, spread_lines, table
-from grapopt.analysis._uncertainty import SECONDS, has_error_factors
+from grapopt.analysis._uncertainty import has_error_factors
 from grapopt.errors import GrapoptError, InputError, LimitError
 from grapopt.problems import Problem
 from grapopt.result import Evaluation, Result

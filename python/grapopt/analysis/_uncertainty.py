@@ -24,8 +24,6 @@ from grapopt.systems._datasheet import Datasheet
 if TYPE_CHECKING:
     from grapopt.systems._lifetime import Floats
 
-SECONDS = 3
-"""The time limit where it comes with a result, unasked."""
 _AT_95 = 1.6448536269514722
 """The standard normal's 95th percentile, at which a rate is its error factor times the figure."""
 _FIRST_DRAWS = 50

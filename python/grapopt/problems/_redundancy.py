@@ -225,7 +225,7 @@ class RedundancyProblem(AllocationProblem):
         )
         for name, places in self._places.items():
             if name in self._rules or any(
-                self._rows[at].properties.keys() & {"installed", "test_interval"} for at in places
+                "installed" in self._rows[at].properties for at in places
             ):
                 where = self._book.where(name) if name in self._rules else rows[places[0]].where
                 self._check_subsystem(name, f"{where}, subsystem {name!r}", rows)

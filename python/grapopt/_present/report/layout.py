@@ -11,7 +11,7 @@ MAX_ROWS = 2000
 CHART = (5.4, 3.2)
 """In inches."""
 SECONDS = 3
-"""For each analysis."""
+"""For each analysis that comes with a result, unasked."""
 _LONG = 40
 
 

@@ -9,14 +9,14 @@ from grapopt._present import summary
 from grapopt._present.check_text import mission_text
 from grapopt._present.html import Share, paragraphs, text
 from grapopt._present.report import decision, risk
-from grapopt._present.report.layout import CHART, caption, folded_table, lead, section
+from grapopt._present.report.layout import CHART, SECONDS, caption, folded_table, lead, section
 from grapopt._present.report.model import as_read
 from grapopt._present.report.steps import next_money
 from grapopt._present.report.supply import has_sinks, sinks
 from grapopt._present.report.svg import inline_svg
 from grapopt._present.report.wording import placed
 from grapopt.analysis import mean_time_to_failure, uncertainty
-from grapopt.analysis._uncertainty import SECONDS, has_error_factors
+from grapopt.analysis._uncertainty import has_error_factors
 from grapopt.plot._system import Schematic
 from grapopt.problems import Problem, RedundancyProblem
 from grapopt.result import Result, Uncertainty
